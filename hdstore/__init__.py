@@ -1,0 +1,1 @@
+"""A treebank and statistics store in SQLite, with a parser that reads its SQL views."""

@@ -1,0 +1,1 @@
+"""Context-free grammars: notations, normal form and checks."""

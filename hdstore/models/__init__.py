@@ -1,0 +1,1 @@
+"""Probability models: the events that each counts and the views that it reads."""

@@ -1,0 +1,1 @@
+"""Charts, the packed forest and its algorithms, and the compiled kernels."""

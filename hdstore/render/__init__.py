@@ -1,0 +1,1 @@
+"""Trees, tables and explanations for the terminal, SVG and HTML."""

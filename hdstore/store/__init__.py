@@ -1,0 +1,1 @@
+"""The SQLite store: schema, connections, loading, counts and search."""

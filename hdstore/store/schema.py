@@ -1,0 +1,127 @@
+"""The tables for sources and normalized trees. Tables are singular; views for people are plural."""
+
+from sqlalchemy import REAL, Column, ForeignKey, Integer, MetaData, Table, Text
+
+metadata = MetaData()
+
+
+def key(name: str, refers_to: str | None = None) -> Column[int]:
+    """An integer that is part of the primary key."""
+    references = [ForeignKey(refers_to)] if refers_to else []
+    return Column(name, Integer, *references, primary_key=True, autoincrement=False)
+
+
+def number(name: str, refers_to: str | None = None, nullable: bool = False) -> Column[int]:
+    references = [ForeignKey(refers_to)] if refers_to else []
+    return Column(name, Integer, *references, nullable=nullable)
+
+
+def string(name: str, unique: bool = False, nullable: bool = False) -> Column[str]:
+    return Column(name, Text, unique=unique, nullable=nullable)
+
+
+settings = Table(
+    "settings",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", REAL, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+head_rules = Table("head_rules", metadata, key("id"), string("name"), string("text", unique=True))
+
+treebank = Table("treebank", metadata, key("id"), string("name", unique=True), number("held_out"))
+
+file = Table(
+    "file",
+    metadata,
+    key("id"),
+    number("treebank_id", "treebank.id"),
+    number("head_rules_id", "head_rules.id"),
+    string("path"),
+    string("sha256", unique=True),
+)
+
+tree = Table(
+    "tree",
+    metadata,
+    key("id"),  # rises in load order
+    number("file_id", "file.id"),
+    number("line"),
+    string("name", nullable=True),  # the id that the file gave it
+    string("original"),  # on one line, with traces and function tags
+    string("sentence"),  # its words as spelled, between single spaces
+    number("length"),
+    number("root_id"),
+)
+
+word = Table(
+    "word",
+    metadata,
+    key("id"),
+    string("text", unique=True),  # normalized; '' heads an empty constituent
+    string("folded"),
+    string("shape"),
+    string("casing"),
+)
+
+label = Table("label", metadata, key("id"), string("text", unique=True))
+
+# Three kinds: over labels (rule_child rows and a head slot), over a word, and over nothing.
+rule = Table(
+    "rule",
+    metadata,
+    key("id"),
+    number("label_id", "label.id"),
+    string("text"),  # 'VP -> V NP PP', 'N -> time', 'rel ->'
+    number("arity"),  # child labels; 0 over a word or nothing
+    number("head_slot"),  # from 1; 0 over a word or nothing
+    number("word_id", "word.id", nullable=True),
+)
+
+rule_child = Table(
+    "rule_child",
+    metadata,
+    key("rule_id", "rule.id"),
+    key("slot"),
+    number("label_id", "label.id"),
+    sqlite_with_rowid=False,
+)
+
+# Ids run through each tree in preorder, so a node's descendants are id + 1 to last_id.
+node = Table(
+    "node",
+    metadata,
+    key("id"),
+    number("tree_id"),
+    number("parent_id"),  # 0 for the root
+    number("last_id"),
+    number("slot"),  # from 1; 0 for the root
+    number("label_id"),
+    number("rule_id"),
+    number("start"),  # words before it
+    number("stop"),  # start + words under it
+    number("head_id"),  # the head word
+    number("head_node_id"),  # the tag over the head word, or the empty constituent
+)
+
+# Events are kept for counted trees only, and clustered by head word.
+rule_event = Table(
+    "rule_event",
+    metadata,
+    key("head_id"),
+    key("rule_id"),
+    key("node_id"),
+    sqlite_with_rowid=False,
+)
+
+dependency = Table(
+    "dependency",
+    metadata,
+    key("head_id"),
+    key("dependent_id"),
+    key("rule_id"),
+    key("slot"),
+    key("node_id"),  # the dependent child
+    sqlite_with_rowid=False,
+)

@@ -1,0 +1,1 @@
+"""The models that counts alone do not give."""

@@ -1,0 +1,1 @@
+"""Trees: reading, cleaning, finding heads and writing."""
