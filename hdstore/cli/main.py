@@ -1,0 +1,123 @@
+"""The `hdstore` command: its subcommands, and how a run begins and ends."""
+
+import gc
+import importlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Annotated, NoReturn
+
+import typer
+
+from hdstore.cli import console
+from hdstore.cli.options import closing_stores, examples
+from hdstore.errors import HdstoreError
+
+INTERRUPTED = 128 + signal.SIGINT
+_THREAD_POOLS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"hdstore {version('hdstore')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Keep treebanks in SQLite, and parse with what its SQL views say."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        rich_markup_mode=None,  # importing Rich would double the time that --help takes
+        context_settings={"help_option_names": ["-h", "--help"]},
+        epilog=examples(
+            'hdstore parse "she saw the man with a telescope"',
+            "hdstore load treebank/",
+            "hdstore parse --help",
+        ),
+    )
+    app.callback()(_root)
+    for name in ("corpus", "inspect", "shell", "parsing", "evaluate", "grammar", "train"):
+        try:
+            module = importlib.import_module(f"hdstore.cli.{name}")
+            if hasattr(module, "register"):
+                module.register(app)
+        except Exception as error:  # TEMPORARY
+            if getattr(error, "name", None) != f"hdstore.cli.{name}":
+                print(f"cli.{name} is broken: {error!r}", file=sys.stderr)
+    return app
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command in this process, and returns its exit status."""
+    try:
+        status = _dispatch(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        return 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except HdstoreError as error:
+        return _fail(str(error))
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}")
+    except MemoryError:
+        return _fail("out of memory")
+    finally:
+        console.reporter().clear()
+    return status
+
+
+def _dispatch(arguments: Sequence[str] | None) -> int:
+    try:
+        with closing_stores():
+            typer.main.get_command(build_app()).main(arguments, prog_name="hdstore")
+    except SystemExit as ending:
+        # Typer would end a closed pipe with status 1, which here means bad input.
+        if isinstance(ending.__context__, BrokenPipeError):
+            return 0
+        return int(ending.code or 0)
+    return 0
+
+
+def _fail(message: str) -> int:
+    with suppress(OSError):
+        sys.stdout.flush()
+    console.reporter().notice(f"error: {message}")
+    return 1
+
+
+def main() -> NoReturn:
+    """The process's entry point."""
+    # The arrays are small, so BLAS threads would cost more to start than they could save.
+    for variable in _THREAD_POOLS:
+        os.environ.setdefault(variable, "1")
+    # Importing SQLAlchemy and Numba makes many objects and next to no garbage.
+    gc.set_threshold(200_000, 20, 100)
+    console.use_utf8()
+    status = run()
+    _release_stdout()
+    gc.freeze()  # spares the interpreter a last collection of everything
+    sys.exit(status)
+
+
+def _release_stdout() -> None:
+    """Drops output that cannot be written, which Python would complain of as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(io.UnsupportedOperation):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
