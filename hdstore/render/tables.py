@@ -84,7 +84,9 @@ def _write_json(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> Non
     encode = json.JSONEncoder(ensure_ascii=False, default=_text).encode
     out.write("[")
     for number, row in enumerate(rows):
-        values = (None if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in row)
+        values = (
+            None if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in row
+        )
         out.write((",\n " if number else "") + encode(dict(zip(keys, values, strict=True))))
     out.write("]\n")
 

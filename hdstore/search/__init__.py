@@ -1,0 +1,1 @@
+"""Tree search: Tregex patterns, compiled to SQL over the node table."""
