@@ -1,0 +1,154 @@
+"""Finds the files of trees among paths, folders and archives."""
+
+import hashlib
+import io
+import lzma
+import os
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, cast
+
+from hdstore import limits
+from hdstore.errors import InputError
+from hdstore.progress import SILENT, Reporter
+from hdstore.text import files
+from hdstore.text.files import PathLike
+
+_TREE_SUFFIXES = {".mrg", ".psd", ".tree", ".trees", ".ptb", ".penn", ".parse", ".prd"}
+_DOCUMENT = re.compile(
+    r"(\d*read_?me|licen[cs]e|copying|copyright|notice|changelog|citation|authors)(?![a-z]).*"
+    r"|.*\.(md|rst|pdf|html?|docx?|py|sh)",
+    re.IGNORECASE,
+)
+_LEFTOVER = re.compile(r".*(~|\.(bak|orig|swp)|\.(db|sqlite3?)(-\w+)?)", re.IGNORECASE)
+_TREE_START = re.compile(rb"\(\s*+[^\s()]*+\s*+\(|^\s?\(\S++ \S+\)\s*$|\[[^][\n]++\[", re.MULTILINE)
+_ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
+_OTHER_ARCHIVE = re.compile(rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|(?s:.{257})ustar[\0 ]")
+
+
+class Source(NamedTuple):
+    """One file, unpacked but not decoded. A file in an archive is named `ARCHIVE/MEMBER`."""
+
+    name: str
+    data: bytes
+    sha256: str
+
+
+def find_sources(paths: Iterable[PathLike], reporter: Reporter = SILENT) -> Iterator[Source]:
+    """The files in the order given, those of a folder or a .zip sorted by name.
+
+    What lies among the trees and is plainly something else is passed over with a notice.
+    """
+    paths = list(paths)
+    found = False
+    for path in paths:
+        name = files.display_name(path)
+        with files.naming_errors(name):
+            is_folder = os.fspath(path) not in (files.STDIN, "") and Path(path).is_dir()
+            is_file = Path(path).is_file()
+        if is_folder:
+            contents = _folder_contents(Path(path), reporter)
+        elif len(paths) > 1 and is_file and _passed_over(name, reporter):  # as in `folder/*`
+            continue
+        else:
+            contents = _file_contents(path, reporter, named=True)
+        for name, data in contents:
+            found = True
+            yield Source(name, data, hashlib.sha256(data).hexdigest())
+    if not found:
+        names = ", ".join(map(files.display_name, paths))
+        raise InputError("no file of trees was found; check the path", names or None)
+
+
+def _folder_contents(folder: Path, reporter: Reporter) -> Iterator[tuple[str, bytes]]:
+    pending, visited = [folder], set()
+    while pending:
+        path = pending.pop()
+        name = files.display_name(path)
+        with files.naming_errors(name):
+            if path.is_dir():
+                if path.resolve() not in visited:  # links can form a loop
+                    visited.add(path.resolve())
+                    entries = (entry for entry in path.iterdir() if not _is_hidden(entry.name))
+                    pending.extend(sorted(entries, key=lambda entry: entry.name, reverse=True))
+                continue
+            is_special = path.exists() and not path.is_file()
+        if is_special:
+            reporter.notice(f"{name}: passed over, as it is not a regular file")
+        elif not _passed_over(name, reporter):
+            yield from _file_contents(path.absolute() if name == "<stdin>" else path, reporter)
+
+
+def _file_contents(
+    path: PathLike, reporter: Reporter, named: bool = False
+) -> Iterator[tuple[str, bytes]]:
+    name = files.display_name(path)
+    data = files.read_bytes(path)
+    if data.startswith(_ZIP_MAGIC):
+        yield from _zip_contents(data, name, reporter)
+    elif named and _OTHER_ARCHIVE.match(data):
+        raise InputError("only .gz and .zip are read; unpack this archive first", name)
+    elif named or _may_hold_trees(name, data, reporter):
+        yield name, data
+
+
+def _zip_contents(packed: bytes, name: str, reporter: Reporter) -> Iterator[tuple[str, bytes]]:
+    try:
+        with files.naming_errors(name), zipfile.ZipFile(io.BytesIO(packed)) as archive:
+            members = sorted(archive.infolist(), key=_path_parts)
+            size = sum(member.file_size for member in members)
+            files.check_size(size, limits.MAX_ARCHIVE_BYTES, name)
+            for member in members:
+                parts = _path_parts(member)
+                if member.filename.endswith(("/", "\\")) or any(map(_is_hidden, parts)):
+                    continue
+                member_name = "/".join([name, *parts])
+                if _passed_over(member_name, reporter):
+                    continue
+                files.check_size(member.file_size, limits.MAX_FILE_BYTES, member_name)
+                with archive.open(member) as stream:
+                    chunks = files.chunks_of(cast(io.BufferedIOBase, stream))
+                    data = files.gunzipped(files.gather(chunks, member_name), member_name)
+                size += len(data) - member.file_size
+                files.check_size(size, limits.MAX_ARCHIVE_BYTES, name)
+                if _may_hold_trees(member_name, data, reporter):
+                    yield member_name, data
+    except (RuntimeError, ValueError, OverflowError, lzma.LZMAError) as error:
+        # A password, a rare kind of compression, or damage that zipfile does not name.
+        raise InputError(f"cannot be unpacked ({error}); unpack it first", name) from None
+
+
+def _path_parts(member: zipfile.ZipInfo) -> tuple[str, ...]:
+    return PurePosixPath(member.filename.replace("\\", "/").lstrip("/")).parts
+
+
+def _is_hidden(name: str) -> bool:
+    return (name.startswith(".") and name != "..") or name == "__MACOSX"
+
+
+def _has_tree_suffix(name: str) -> bool:
+    return Path(name.lower().removesuffix(".gz")).suffix in _TREE_SUFFIXES
+
+
+def _passed_over(name: str, reporter: Reporter) -> bool:
+    """Goes by the name, since a README may well show a tree and a backup repeats them all."""
+    if _has_tree_suffix(name):
+        return False
+    for pattern, kind in (_DOCUMENT, "a document or script"), (_LEFTOVER, "a backup or database"):
+        if pattern.fullmatch(Path(name).name):
+            reporter.notice(f"{name}: passed over, as its name is that of {kind}")
+            return True
+    return False
+
+
+def _may_hold_trees(name: str, data: bytes, reporter: Reporter) -> bool:
+    if data.startswith(_ZIP_MAGIC) or _OTHER_ARCHIVE.match(data):
+        reporter.notice(f"{name}: passed over; unpack this archive to load what it holds")
+        return False
+    # Without its zero bytes, UTF-16 shows its brackets as ASCII does.
+    if (data and _has_tree_suffix(name)) or _TREE_START.search(data.replace(b"\0", b"")):
+        return True
+    reporter.notice(f"{name}: passed over, as it holds no trees")
+    return False

@@ -1,0 +1,149 @@
+"""Reads trees in Prolog list notation: `[np,[[det,[a]],[n,[man]],[rel,[0]]]].`
+
+Each tree is turned into brackets, so that one clean-up and one stored form serve both notations.
+"""
+
+import re
+import sys
+from collections.abc import Iterator
+
+from hdstore import limits
+from hdstore.errors import InputError
+from hdstore.text.words import escape_brackets, split_tokens
+from hdstore.trees.cleaning import too_deep
+from hdstore.trees.layout import Span
+
+_FILLER = r"(?:\s++|%.*+|/\*(?s:.*?)\*/)*+"
+_ATOM = (
+    r"""'(?:[^'\\\n]++|''|\\x[0-9a-fA-F]+\\|\\[0-7]+\\|\\.)*+'|"(?:[^"\\\n]++|""|\\.)*+"|"""
+    r"""[^\s\[\],'"%|()]++"""
+)
+_SKIP = re.compile(_FILLER)
+_TOKEN = re.compile(rf"{_FILLER}({_ATOM}|.|\Z)")
+_FULL_STOP = re.compile(rf"{_FILLER}\.")
+_FIRST_TREE = re.compile(rf"^[ \t]*+\[{_FILLER}(?:{_ATOM}){_FILLER},{_FILLER}\[", re.MULTILINE)
+_ESCAPE = r"\\x([0-9a-fA-F]+)\\|\\([0-7]+)\\|\\u([0-9a-fA-F]{4})|\\U([0-9a-fA-F]{8})|\\(.)"
+_NO_CHILDREN = "0"
+
+
+def is_prolog(text: str) -> bool:
+    """Whether a list tree opens before any round bracket does, comments apart."""
+    start = _skip(text, 0)
+    bracket = text.find("(", start)
+    if text.startswith("[", start) and bracket >= 0:
+        bracket = text.find("\n", bracket)  # the first word may be '('
+    return bool(_FIRST_TREE.search(text, text.rfind("\n", 0, start) + 1, _or_end(text, bracket)))
+
+
+def find_trees(text: str) -> Iterator[tuple[Span, str]]:
+    """Every tree with its bracketed form, and every stretch of broken text, in order."""
+    position = 0
+    while (start := _skip(text, position)) < len(text):
+        tokens = _Tokens(text, start)
+        try:
+            brackets = _brackets(tokens)
+            full_stop = _FULL_STOP.match(text, tokens.position)
+            position = full_stop.end() if full_stop else tokens.position
+            if not full_stop and tokens.peek() not in ("[", ""):
+                tokens.expect(".")
+        except InputError as error:
+            margin = min(start - text.rfind("\n", 0, start) - 1, 1_000)
+            following = re.compile(rf"\n(?=[ \t]{{0,{margin}}}\[)").search(text, start)
+            position = following.end() if following else len(text)
+            yield Span(start, position, problem=error.problem), ""
+        else:
+            yield Span(start, position), brackets
+
+
+def _skip(text: str, position: int) -> int:
+    found = _SKIP.match(text, position)
+    return found.end() if found else position
+
+
+def _or_end(text: str, position: int) -> int:
+    return position if position >= 0 else len(text)
+
+
+class _Tokens:
+    def __init__(self, text: str, start: int) -> None:
+        self._text = text
+        self._limit = start + limits.MAX_TREE_CHARACTERS
+        self.position = start
+
+    def peek(self) -> str:
+        """The next token, or '' at the end of the text."""
+        found = _TOKEN.match(self._text, self.position)
+        return found[1] if found else ""
+
+    def take(self) -> str:
+        found = _TOKEN.match(self._text, self.position)
+        if found is None:
+            return ""
+        self.position = found.end()
+        if self.position > self._limit:
+            limit = f"{limits.MAX_TREE_CHARACTERS:,} characters"
+            raise InputError(f"this tree is longer than the limit of {limit}; split it")
+        return found[1]
+
+    def expect(self, *wanted: str) -> str:
+        token = self.take()
+        if token not in wanted:
+            raise _unexpected(token, " or ".join(map(repr, wanted)))
+        return token
+
+
+def _brackets(tokens: _Tokens) -> str:
+    parts: list[str] = []
+    depth = 0
+    while True:
+        tokens.expect("[")
+        label = _atom(tokens.take())
+        tokens.expect(",")
+        tokens.expect("[")
+        parts.append(f" ({label}")
+        depth += 1
+        if depth > limits.MAX_TREE_DEPTH + 1:
+            raise too_deep()
+        following = tokens.peek()
+        if following == "[":
+            continue
+        if following != "]" and tokens.take() != _NO_CHILDREN:
+            parts.append(f" {_atom(following)}")
+        tokens.expect("]")
+        while True:
+            tokens.expect("]")
+            parts.append(")")
+            depth -= 1
+            if not depth:
+                return "".join(parts)[1:]
+            if tokens.expect(",", "]") == ",":
+                break
+
+
+def _atom(token: str) -> str:
+    if token in ("", "[", "]", ",", "'", '"', "|", "(", ")"):
+        raise _unexpected(token, "a label or a word")
+    text = token
+    if (quote := token[0]) in "'\"":
+        text = re.sub(f"{_ESCAPE}|{quote}({quote})", _unescape, token[1:-1])
+    if split_tokens(text) != [text]:
+        raise InputError(f"{token[:40]} is not one word; give each word its own tag")
+    return escape_brackets(text)
+
+
+def _unescape(escape: re.Match[str]) -> str:
+    hexadecimal, octal, short, long, character, quote = escape.groups()
+    if quote or character in ("\\", "'", '"', "`"):
+        return quote or character
+    if not character:
+        code = int(octal, 8) if octal else int(hexadecimal or short or long, 16)
+        if 0 < code <= sys.maxunicode and not 0xD800 <= code <= 0xDFFF:
+            return chr(code)
+    raise InputError(f"{escape[0][:20]} cannot stand in a word; for a backslash, write two")
+
+
+def _unexpected(token: str, wanted: str) -> InputError:
+    found = repr(token[:40]) if token else "the end of the file"
+    return InputError(
+        f"this tree has {found} where {wanted} belongs; write [LABEL,[CHILD,...]] or [TAG,[WORD]]"
+    )
