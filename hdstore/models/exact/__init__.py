@@ -1,0 +1,1 @@
+"""The four treebank models that are parsed exactly."""

@@ -1,0 +1,110 @@
+"""What every model does once it can turn a sentence into a forest."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from math import fsum
+from random import Random
+from typing import NamedTuple
+
+from hdstore.limits import MAX_SENTENCE_WORDS
+from hdstore.parser.chart import Chart
+from hdstore.parser.forest import Forest
+from hdstore.parser.results import ChartEntry, Factor, ParseResult, Sentence
+from hdstore.parser.rules import ChartGrammar, Rule
+from hdstore.parser.unfolding import ForestTooLargeError, Weights, unfold
+from hdstore.text.words import normalize
+from hdstore.trees.tree import Tree
+
+_PIECES_NAMED = 8
+
+
+class NoParseError(Exception):
+    """Raised by a search with the reason, which becomes that of the result."""
+
+
+class Search(NamedTuple):
+    forest: Forest
+    pruned: bool = False
+
+
+class ForestModel(ABC):
+    @abstractmethod
+    def search(self, sentence: Sentence) -> Search:
+        """A forest that holds a parse. Raises NoParseError if there is none."""
+
+    @abstractmethod
+    def factors(self, tree: Tree) -> list[Factor]: ...
+
+    @abstractmethod
+    def sample(self, random: Random) -> Tree: ...
+
+    def parse(self, sentences: Sequence[Sentence], k: int | None = 1) -> list[ParseResult]:
+        return [self._parse_one(sentence, k) for sentence in sentences]
+
+    def _parse_one(self, sentence: Sentence, k: int | None) -> ParseResult:
+        tokens = sentence.tokens
+        if len(tokens) > MAX_SENTENCE_WORDS:
+            reason = f"{len(tokens):,} words, and the limit is {MAX_SENTENCE_WORDS}"
+            return ParseResult(tokens, "too-long", reason=reason)
+        try:
+            forest, pruned = self.search(sentence)
+        except NoParseError as failure:
+            return ParseResult(tokens, "no-parse", count=0, reason=str(failure))
+        except ForestTooLargeError as failure:
+            return ParseResult(tokens, "too-long", reason=str(failure))
+        count = None if pruned else forest.count
+        return ParseResult(tokens, "ok", tuple(forest.parses(k)), forest.logprob, count)
+
+    def score(self, tree: Tree) -> float:
+        return fsum(factor.logprob for factor in self.factors(tree))
+
+    def chart(self, sentence: Sentence) -> list[ChartEntry]:
+        if len(sentence.tokens) > MAX_SENTENCE_WORDS:
+            return []
+        try:
+            return self.search(sentence).forest.chart()
+        except (NoParseError, ForestTooLargeError):
+            return []
+
+
+def search_grammar(grammar: ChartGrammar, sentence: Sentence) -> Search:
+    """The search of a model that is no more than weighted rules."""
+    words = [normalize(token) for token in sentence.tokens]
+    require_known(sentence, [word in grammar.words for word in words])
+    leaves = tagged_leaves(grammar, sentence, [grammar.lexicon.get(word, []) for word in words])
+    chart = Chart(grammar, words, leaves)
+    forest = unfold(Weights(chart), sentence.tokens)
+    if not forest:
+        raise NoParseError(missing_rule(chart, sentence))
+    return Search(forest)
+
+
+def require_known(sentence: Sentence, known: Sequence[bool]) -> None:
+    unknown = [f'"{token}"' for token, ok in zip(sentence.tokens, known, strict=True) if not ok]
+    if names := list(dict.fromkeys(unknown)):
+        raise NoParseError(f"unknown word{'s' * (len(names) > 1)} {', '.join(names)}")
+
+
+def tagged_leaves(
+    grammar: ChartGrammar, sentence: Sentence, leaves: list[list[Rule]]
+) -> list[list[Rule]]:
+    """Keeps the rules over each word that agree with its given tag."""
+    if sentence.tags is None:
+        return leaves
+    kept = []
+    for token, tag, rules in zip(sentence.tokens, sentence.tags, leaves, strict=True):
+        kept.append([rule for rule in rules if grammar.shown.get(rule.lhs, rule.lhs) == tag])
+        if rules and not kept[-1]:
+            raise NoParseError(f'"{token}" never has the tag {tag}')
+    return kept
+
+
+def missing_rule(chart: Chart, sentence: Sentence) -> str:
+    """Why a chart holds no parse: the pieces that no rule puts together."""
+    pieces = [
+        f'{label} "{" ".join(sentence.tokens[start:end])}"'.lstrip()
+        for start, end, label in chart.pieces()
+    ]
+    if len(pieces) > _PIECES_NAMED:
+        pieces[_PIECES_NAMED:] = ["..."]
+    return f"no rules make {chart.grammar.start} out of {' + '.join(pieces)}"
