@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _LINE_END = re.compile(r"\r\r\n|\r\n?")  # the first is CRLF written in Windows' text mode
-_DOS_END_OF_FILE = "\x1a"
+_DOS_END_OF_FILE = re.compile(r"^\x1a+|\x1a+\Z", re.MULTILINE)
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
@@ -49,8 +49,9 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
 
 def tidy(text: str) -> str:
     """One kind of line end, and none of the marks that saving and joining files leave behind."""
-    text = text.replace("\ufeff", "").replace(_DOS_END_OF_FILE, "")
-    return _LINE_END.sub("\n", text) if "\r" in text else text
+    text = text.replace("\ufeff", "")
+    text = _LINE_END.sub("\n", text) if "\r" in text else text
+    return _DOS_END_OF_FILE.sub("", text) if "\x1a" in text else text
 
 
 def _decode_chunks(chunks: Iterable[bytes], source: str, encoding: str | None) -> Iterator[str]:

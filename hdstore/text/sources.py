@@ -19,7 +19,7 @@ from hdstore.text.files import PathLike
 _TREE_SUFFIXES = {".mrg", ".psd", ".tree", ".trees", ".ptb", ".penn", ".parse", ".prd"}
 _DOCUMENT = re.compile(
     r"(\d*read_?me|licen[cs]e|copying|copyright|notice|changelog|citation|authors)(?![a-z]).*"
-    r"|.*\.(md|rst|pdf|html?|docx?|py|sh)",
+    r"|.*\.(md|rst|pdf|html?|docx?|xlsx?|png|jpe?g|gif|svg|pyc?|sh)",
     re.IGNORECASE,
 )
 _LEFTOVER = re.compile(r".*(~|\.(bak|orig|swp)|\.(db|sqlite3?)(-\w+)?)", re.IGNORECASE)
@@ -78,7 +78,8 @@ def _folder_contents(folder: Path, reporter: Reporter) -> Iterator[tuple[str, by
         if is_special:
             reporter.notice(f"{name}: passed over, as it is not a regular file")
         elif not _passed_over(name, reporter):
-            yield from _file_contents(path.absolute() if name == "<stdin>" else path, reporter)
+            is_dash = os.fspath(path) == files.STDIN  # a file of that name is not stdin
+            yield from _file_contents(path.absolute() if is_dash else path, reporter)
 
 
 def _file_contents(
@@ -136,7 +137,10 @@ def _passed_over(name: str, reporter: Reporter) -> bool:
     """Goes by the name, since a README may well show a tree and a backup repeats them all."""
     if _has_tree_suffix(name):
         return False
-    for pattern, kind in (_DOCUMENT, "a document or script"), (_LEFTOVER, "a backup or database"):
+    for pattern, kind in (
+        (_DOCUMENT, "a document, picture or script"),
+        (_LEFTOVER, "a backup or database"),
+    ):
         if pattern.fullmatch(Path(name).name):
             reporter.notice(f"{name}: passed over, as its name is that of {kind}")
             return True

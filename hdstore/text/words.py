@@ -14,10 +14,8 @@ _ESCAPES = {
     "-RSB-": "]",
     "-LCB-": "{",
     "-RCB-": "}",
-    "\\/": "/",
-    "\\*": "*",
 }
-_ESCAPE = re.compile("|".join(map(re.escape, _ESCAPES)))
+_ESCAPE = re.compile("|".join([*_ESCAPES, r"\\+(?=[/*])"]))
 
 
 def split_tokens(text: str) -> list[str]:
@@ -29,7 +27,7 @@ def normalize(word: str) -> str:
     """The model's spelling of a word: accents composed, and Penn's escapes undone."""
     if "-" in word or "\\" in word:
         # Brackets are escaped first so that a word and its printed form always agree.
-        word = _ESCAPE.sub(lambda escape: _ESCAPES[escape[0]], escape_brackets(word))
+        word = _ESCAPE.sub(lambda escape: _ESCAPES.get(escape[0], ""), escape_brackets(word))
     return unicodedata.normalize("NFC", word)
 
 

@@ -7,7 +7,6 @@ its pieces endlessly, so each distinct one is analysed once.
 
 import re
 import unicodedata
-from typing import NamedTuple
 
 from hdstore import limits
 from hdstore.errors import InputError
@@ -24,13 +23,9 @@ _FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
 _INDICES = re.compile(r"(?<=.)(?:[-=][0-9]+)+$")
 _MAX_REMEMBERED_PIECES = 200_000
 
-
-class _Piece(NamedTuple):
-    label: str
-    word: str | None  # '' for an empty constituent; None for a phrase or a leaf that is dropped
-    closes: int  # phrases that end after this leaf; -1 if the piece opens a phrase
-
-
+# A label; its word ('' for an empty constituent, None for a phrase or a leaf that is dropped);
+# and how many phrases end after the leaf (-1 if a phrase opens). Plain tuples unpack fastest.
+_Piece = tuple[str, str | None, int]
 _PIECES: dict[tuple[Dialect, bool], dict[str, _Piece]] = {}
 
 
@@ -64,7 +59,9 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Tree | None:
             closes -= 1
             label, finished = parent, children
             parent, children = above.pop()
-            if finished and label != _DROPPED:
+            if not label and above:  # MASC has a root's bracket inside a tree
+                children += finished
+            elif finished and label != _DROPPED:
                 children.append(Tree(label, tuple(finished)))
     if not children:
         return None
@@ -72,8 +69,14 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Tree | None:
     if dialect is not Dialect.PENN and "(ORTHO " in original:
         tree = corpussearch.flatten_leaves(tree)
     tree = _under_root(tree)
-    if empties or len(pieces) > limits.MAX_TREE_WORDS or "( (" in original[1:]:
-        return _checked(tree)
+    if empties or len(pieces) > limits.MAX_TREE_WORDS:  # other trees can be spared the walk
+        words = len(tree.words())
+        if words > limits.MAX_TREE_WORDS:
+            raise InputError(
+                f"this tree has {words:,} words, over the limit of {limits.MAX_TREE_WORDS:,}; "
+                "split it into sentences"
+            )
+        return tree if words else None
     return tree
 
 
@@ -100,22 +103,6 @@ def _under_root(tree: Tree) -> Tree:
     return Tree(ROOT, tree.children)
 
 
-def _checked(tree: Tree) -> Tree | None:
-    """The checks that need a walk, which most trees can be spared."""
-    words = 0
-    for node in tree.walk():
-        if isinstance(node, str):
-            words += 1
-        elif not node.label:
-            raise InputError("a bracket inside this tree has no label; give it one")
-    if words > limits.MAX_TREE_WORDS:
-        raise InputError(
-            f"this tree has {words:,} words, over the limit of {limits.MAX_TREE_WORDS:,}; "
-            "split it into sentences"
-        )
-    return tree if words else None
-
-
 def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
     inside, bracket, after = text.partition(")")
     tokens = split_tokens(inside)
@@ -133,12 +120,12 @@ def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
         if len(tokens) > 1 and not is_dropped:
             raise _untagged(tokens[1])
         label = _phrase_label(label, dialect)
-        return _Piece(_DROPPED if is_dropped or label in _NOT_TEXT else label, None, -1)
+        return _DROPPED if is_dropped or label in _NOT_TEXT else label, None, -1
 
     closes = after.count(")")
     label = _INDICES.sub("", label)
     if is_dropped or not tokens or label in _NOT_TEXT:
-        return _Piece(label, None, closes)
+        return label, None, closes
     if len(tokens) > 2:
         raise InputError(
             f"({' '.join(tokens)[:60]}) has several words under one label; "
@@ -148,13 +135,13 @@ def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
         word = (
             tokens[1] if dialect is Dialect.PENN else corpussearch.word(label, tokens[1], dialect)
         )
-        return _Piece(label, word, closes)
+        return label, word, closes
     if not empties:
         raise InputError(
             f"({tokens[0]}) has no word; add the word, or pass --empties if it is an empty "
             "constituent"
         )
-    return _Piece(_phrase_label(label, dialect), "", closes)
+    return _phrase_label(label, dialect), "", closes
 
 
 def _phrase_label(label: str, dialect: Dialect) -> str:

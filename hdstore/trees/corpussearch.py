@@ -9,6 +9,7 @@ lemmas is judged by its neighbours, and the verdict is written into it as a CODE
 import re
 from enum import Enum
 
+from hdstore import limits
 from hdstore.trees.tree import ROOT, Tree
 
 
@@ -24,6 +25,7 @@ _VERDICTS = {Dialect.LEMMAS: "(CODE {COM:lemmas})", Dialect.PLAIN: "(CODE {COM:n
 _NEIGHBOURHOOD = 1_000  # characters on each side
 
 _ID = re.compile(r"\(ID ([^()]+?) ?\)[ )]*$|^\( ?\(ID ([^()]+?) ?\)")
+_ROOT = re.compile(r"^\(", re.MULTILINE)
 _LEAF = re.compile(r"\(([^\s()]++)\s++([^\s()]++)\s*+\)", re.ASCII)
 _EMPTY = re.compile(r"\*(?:[^*]+\*)?(?:[-=]\w+)*")
 _CLAUSE = re.compile(r"\(IP-(?:MAT|SUB)[^ ()]* ?\(")
@@ -116,12 +118,15 @@ def _lemma_evidence(text: str) -> bool | None:
             with_lemma += 1
     if with_lemma <= without:
         return False
-    return True if with_lemma >= 4 + 4 * without else None
+    return True if with_lemma >= 3 + 4 * without else None
 
 
 def _between_ids(text: str, start: int, stop: int) -> bool:
     before = text.rfind("(ID ", max(0, start - _NEIGHBOURHOOD), start)
-    return before >= 0 and text.find("(ID ", stop, stop + 10 * _NEIGHBOURHOOD) >= 0
+    if before < 0 or text.count("(", before, start) > 1:
+        return False
+    after = text.find("(ID ", stop, stop + limits.MAX_TREE_CHARACTERS)
+    return after >= 0 and len(_ROOT.findall(text, stop, after)) == 1
 
 
 def _lemmas_around(text: str, start: int, stop: int) -> bool:

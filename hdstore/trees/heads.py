@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ HeadFinder = Callable[[str, tuple[str, ...]], int]
 BUILT_IN = ("english", "left", "right")
 _ANY_LABEL = "*"
 _DIRECTIONS = ("left", "right", "left-any", "right-any")
+_LISTED_LABEL = re.compile(r"\w[,;]")
 _PUNCTUATION_TAGS = frozenset(
     split_tokens("-LRB- -RRB- -LSB- -RSB- -LCB- -RCB- HYPH NFP PU PUNC PUNCT PONCT $, $. $[")
 )
@@ -72,6 +74,8 @@ class HeadRules:
                 )
                 raise InputError(problem, name, number)
             label, direction, children = fields[0], fields[1].lower(), fields[2:]
+            if listed := next(filter(_LISTED_LABEL.search, children), None):
+                raise InputError(f"{listed!r} is no label; separate labels by spaces", name, number)
             together = direction.endswith("-any") or not children
             groups = [children] if together else [[child] for child in children]
             searches.setdefault(label, []).extend(

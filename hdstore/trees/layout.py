@@ -42,10 +42,10 @@ _NAME = re.compile(
 _LIST_NUMBER = re.compile(r"\(?\d+[a-z]?\)(?=\s+\()")
 _WRAPPER = re.compile(r"\(\s*+(?:(?:TOP|ROOT|VROOT)\s*+)?\(", re.ASCII)
 _BEFORE_WRAPPER = rf"\)[ \t]*+(?={_WRAPPER.pattern})|\n(?=[^()\n]*+{_WRAPPER.pattern})"
-_SWALLOWED = re.compile(r"\)\s*+(?:\(\s*+\(|(?<=\n)\((?:TOP|ROOT|VROOT)\s*+\()", re.ASCII)
 _FLUSH_OPENING = re.compile(r"[^)\n]*+\n\(")
 _INDENT = re.compile(r"[ \t]*+")
 _LONGEST_STEP = 32
+_WIDEST_MARGIN = 100
 
 
 def find_trees(text: str) -> Iterator[Span]:
@@ -76,7 +76,7 @@ def find_trees(text: str) -> Iterator[Span]:
             continue
         if text[start] == "(":
             stop = _tree_end(text, start)
-            if stop is not None and not _SWALLOWED.search(text, start, stop):
+            if stop is not None and not _swallows_a_tree(text, start, stop, indent):
                 held.append(Span(start, stop, name))
                 position, name, in_header = stop, None, False
                 is_flush = is_flush or text.find("\n(", start, stop) >= 0
@@ -138,10 +138,21 @@ def _tree_end(text: str, start: int) -> int | None:
     return position
 
 
+def _swallows_a_tree(text: str, start: int, stop: int, indent: int) -> bool:
+    """Whether a lost bracket is made up for by a stray one in a later tree."""
+    first_leaf = text.find(")", start)
+    return bool(_wrapper_at_margin(min(indent, _WIDEST_MARGIN)).search(text, first_leaf, stop))
+
+
+@cache
+def _wrapper_at_margin(margin: int) -> re.Pattern[str]:
+    return re.compile(rf"\n[ \t]{{0,{margin}}}{_WRAPPER.pattern}", re.ASCII)
+
+
 def _why_unbalanced(text: str, start: int, stop: int | None) -> str:
     limit = start + limits.MAX_TREE_CHARACTERS
     if stop is not None:
-        return "another tree starts inside this one; add the closing bracket or label that is lost"
+        return "another tree starts inside this one; add the closing bracket that is lost"
     if limit < len(text):
         return (
             f"this tree does not end within the limit of {limits.MAX_TREE_CHARACTERS:,} "
@@ -153,7 +164,7 @@ def _why_unbalanced(text: str, start: int, stop: int | None) -> str:
 def _next_tree(text: str, position: int, margin: int, by_blank_line: bool) -> int:
     """Where reading can go on after the fault at `position`."""
     line = r"\n[ \t]*+\n" if by_blank_line else r"\n"
-    indent = min(margin, 1_000)
+    indent = min(margin, _WIDEST_MARGIN)
     resumption = re.compile(rf"{_BEFORE_WRAPPER}|{line}(?=[ \t]{{0,{indent}}}[^\s)])", re.ASCII)
     found = resumption.search(text, position)
     return found.end() if found else len(text)
