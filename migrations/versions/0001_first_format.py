@@ -6,12 +6,41 @@ from alembic import op
 revision = "0001"
 down_revision = None
 
-SETTINGS: dict[str, float] = {}
+SETTINGS: dict[str, float] = {
+    "exact_discount": 0.75,
+    "exact_backoff": 2.0,
+    "exact_rare_count": 2.0,
+    "exact_class_words": 20.0,
+    "exact_open_tag_words": 200.0,
+    "exact_open_tag_share": 0.2,
+    "markov.head.discount": 0.75,
+    "markov.head.strength": 2.0,
+    "markov.sibling.discount": 0.75,
+    "markov.sibling.strength": 2.0,
+    "markov.tag.discount": 0.75,
+    "markov.tag.strength": 2.0,
+    "markov.word.discount": 0.75,
+    "markov.word.strength": 2.0,
+    "markov.lexicon.discount": 0.1,
+    "markov.lexicon.strength": 0.1,
+    "markov.casing.discount": 0.5,
+    "markov.casing.strength": 1.0,
+    "markov.coarse_sibling.discount": 0.5,
+    "markov.coarse_sibling.strength": 0.0,
+    "markov.class.0": 0.002,
+    "markov.class.1": 0.03,
+    "markov.class.2": 0.07,
+    "markov.class.3": 0.2,
+    "markov.class.4": 0.3,
+    "markov.class.5": 0.4,
+}
 
 
 def upgrade() -> None:
     op.execute("PRAGMA application_id = 0x68647374")
     create_core_tables()
+    create_exact_tables()
+    create_markov_tables()
     create_grammar_tables()
     op.bulk_insert(
         sa.table("settings", sa.column("name"), sa.column("value")),
@@ -115,6 +144,159 @@ def create_core_tables() -> None:
         key("rule_id"),
         key("slot"),
         key("node_id"),
+        sqlite_with_rowid=False,
+    )
+
+
+def create_exact_tables() -> None:
+    op.create_table("ptop_count", key("head_id"), number("n"), sqlite_with_rowid=False)
+    op.create_table(
+        "p1_count",
+        key("head_id"),
+        key("label_id"),
+        key("rule_id"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "p1_context",
+        key("head_id"),
+        key("label_id"),
+        number("n"),
+        number("kinds"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "p2_count",
+        key("head_id"),
+        key("dependent_id"),
+        key("rule_id"),
+        key("slot"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "p2_context",
+        key("head_id"),
+        key("rule_id"),
+        key("slot"),
+        number("n"),
+        number("kinds"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "slot_count",
+        key("dependent_id"),
+        key("rule_id"),
+        key("slot"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "slot_context",
+        key("rule_id"),
+        key("slot"),
+        number("n"),
+        number("kinds"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "child_count",
+        key("head_id"),
+        key("dependent_id"),
+        key("label_id"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "child_context",
+        key("head_id"),
+        key("label_id"),
+        number("n"),
+        number("kinds"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "leaf_count", key("word_id"), key("tag_id"), number("n"), sqlite_with_rowid=False
+    )
+    op.create_table(
+        "leaf_context", key("tag_id"), number("n"), number("kinds"), sqlite_with_rowid=False
+    )
+    op.create_table(
+        "rule_tag_count",
+        key("label_id"),
+        key("rule_id"),
+        key("tag_id"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "rule_parent_count",
+        key("label_id"),
+        key("parent_label_id"),
+        key("rule_id"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+
+
+def create_markov_tables() -> None:
+    op.create_table(
+        "markov_symbol", key("id"), string("label"), string("marks"), number("is_tag"), number("n")
+    )
+    op.create_table(
+        "markov_word",
+        key("id"),
+        sa.Column("text", sa.Text, nullable=False, unique=True),
+        string("class"),
+        number("tags"),
+    )
+    op.create_table(
+        "markov_context",
+        key("id"),
+        number("level_id"),
+        number("label"),
+        number("parent"),
+        number("head_child"),
+        number("head_tag"),
+        number("side"),
+        number("previous"),
+        number("reach"),
+        number("sibling"),
+        number("tag"),
+        number("initial"),
+    )
+    op.create_table(
+        "markov_count",
+        key("given_id"),
+        key("word_id"),
+        key("context_id"),
+        key("outcome"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "markov_total",
+        key("given_id"),
+        key("context_id"),
+        number("level_id"),
+        number("n"),
+        number("outcomes"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "markov_class",
+        sa.Column("name", sa.Text, primary_key=True),
+        sa.Column("parent", sa.Text),
+        number("depth"),
+        number("n"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "markov_class_count",
+        sa.Column("class", sa.Text, primary_key=True),
+        key("tag_id"),
+        number("n"),
         sqlite_with_rowid=False,
     )
 
