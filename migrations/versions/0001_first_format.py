@@ -279,7 +279,7 @@ def create_markov_tables() -> None:
         "markov_total",
         key("given_id"),
         key("context_id"),
-        number("level_id"),
+        key("level_id"),
         number("n"),
         number("outcomes"),
         sqlite_with_rowid=False,
