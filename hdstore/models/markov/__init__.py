@@ -1,0 +1,1 @@
+"""The default model: head-outward rules, conditioned on head words."""

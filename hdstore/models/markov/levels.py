@@ -1,0 +1,58 @@
+"""The back-off levels, as the view `markov_levels` defines them, and their contexts' ids."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from hashlib import blake2b
+from sqlite3 import Connection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.signedinteger[Any]]
+
+
+def multiplier(name: str) -> int:
+    """A fixed odd 64-bit number. Stored context ids are made of these, so they never change."""
+    return int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), "big", signed=True) | 1
+
+
+def hashed(columns: Mapping[str, Integers], seed: int = 0) -> NDArray[np.int64]:
+    """One number for each row. Two given rows collide with a chance of about one in 2**60."""
+    result = np.full(len(next(iter(columns.values()))), seed, np.int64)
+    for name, column in columns.items():
+        result += column * np.int64(multiplier(name))
+    return result
+
+
+@dataclass(frozen=True)
+class Level:
+    id: int
+    factor: str
+    features: tuple[str, ...]
+    given: str | None
+    counted_from: int | None
+
+    @property
+    def seed(self) -> int:
+        return multiplier(f"level {self.id}")
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        return (*self.features, self.given) if self.given else self.features
+
+    def context_ids(self, events: Mapping[str, Integers]) -> NDArray[np.int64]:
+        if not self.features:
+            return np.full(len(events["outcome"]), self.seed, np.int64)
+        return hashed({name: events[name] for name in self.features}, self.seed)
+
+
+def read_levels(connection: Connection) -> dict[str, list[Level]]:
+    """Each factor's levels, most specific first."""
+    factors: dict[str, list[Level]] = {}
+    for level_id, factor, features, given, counted_from in connection.execute(
+        "SELECT id, factor, features, given, counted_from FROM markov_levels ORDER BY id"
+    ):
+        level = Level(level_id, factor, tuple(features.split()), given, counted_from)
+        factors.setdefault(factor, []).append(level)
+    return factors

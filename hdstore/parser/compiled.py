@@ -1,0 +1,68 @@
+"""Compiling with Numba, once for each installation."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast, overload
+
+from numba import njit
+from numba.core import event
+
+from hdstore.progress import Reporter
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, **options: Any) -> Any:
+    """`njit`, cached on disk where there is a folder to write to."""
+    if function is None:
+        return lambda function: kernel(function, **options)
+    try:
+        return njit(cache=True, **options)(function)
+    except RuntimeError:
+        return njit(**options)(function)
+
+
+# Counting references to array arguments would cost more than the work in the inner loops.
+_IN_PLACE = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def in_place_kernel(function: Function) -> Function:
+    """A kernel that fills its caller's arrays and makes none of its own."""
+    return kernel(nogil=True, **_IN_PLACE)(function)
+
+
+def subroutine(function: Function) -> Function:
+    """A part of an in-place kernel in the same file; Python cannot call it."""
+    return cast(Function, njit(no_cpython_wrapper=True, **_IN_PLACE)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A subroutine of an inner loop, whose sums may be reordered so that they vectorize."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, "fastmath": {"reassoc", "contract"}}
+    return cast(Function, njit(**options, **_IN_PLACE)(function))
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    announced = False
+
+    def __init__(self, reporter: Reporter) -> None:
+        self._reporter = reporter
+
+    def on_start(self, _: object) -> None:
+        if not _Announcer.announced:
+            _Announcer.announced = True
+            self._reporter.notice("Compiling the parser for this machine; this happens only once.")
+
+    def on_end(self, _: object) -> None:
+        """Only the start is news."""
+
+
+@contextmanager
+def announce_compilation(reporter: Reporter) -> Iterator[None]:
+    """Gives one notice if a kernel called in this block is not yet in the cache."""
+    with event.install_listener("numba:compile", _Announcer(reporter)):
+        yield

@@ -1,0 +1,191 @@
+"""Keeps the counts of the `markov` model in step with the trees.
+
+A Kneser-Ney level counts the distinct events of the level above it. So a change goes down the
+levels in turn: an event that appears at one level, or vanishes from it, is one more or one fewer
+at the next.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+
+import numpy as np
+from sqlalchemy import Connection
+
+from hdstore.models.markov.events import WORD_FACTORS, Events, tree_events
+from hdstore.models.markov.levels import Integers, Level, hashed, read_levels
+from hdstore.store import markov_schema as tables
+from hdstore.store import schema
+from hdstore.store.bulk import insert_integers
+from hdstore.store.connections import driver
+from hdstore.store.markov_derivations import NODE_COLUMNS, stored_derivations
+from hdstore.store.markov_vocabulary import Vocabulary
+
+TABLES = (
+    tables.markov_symbol,
+    tables.markov_word,
+    tables.markov_context,
+    tables.markov_count,
+    tables.markov_total,
+    tables.markov_class,
+    tables.markov_class_count,
+)
+
+# Holding more would save few writes, and memory must not grow with the treebank.
+_MAX_HELD_NODES = 1_000_000
+_ROWS_A_STATEMENT = 180
+
+
+class MarkovCounter:
+    """Collects the nodes of whole trees, and moves the counts by `sign` for each.
+
+    The counts go to `target` if there is one, so that a check can count without writing.
+    """
+
+    def __init__(
+        self, connection: Connection, sign: int = 1, target: sqlite3.Connection | None = None
+    ) -> None:
+        self._source = driver(connection)
+        self._target = target or self._source
+        self._sign = sign
+        self._held: list[Integers] = []
+
+    def add(self, nodes: Integers) -> None:
+        """Takes rows of the `node` table in id order. Their words and rules must be stored."""
+        wanted = [schema.node.columns.keys().index(name) for name in NODE_COLUMNS]
+        self._held.append(nodes[:, wanted].astype(np.int32))
+        if sum(map(len, self._held)) >= _MAX_HELD_NODES:
+            self.finish()
+
+    def finish(self) -> None:
+        """Writes what is still held."""
+        if not self._held:
+            return
+        nodes = dict(zip(NODE_COLUMNS, np.concatenate(self._held).T, strict=True))
+        self._held = []
+        if not (nodes["stop"] > nodes["start"]).any():
+            return
+        vocabulary = Vocabulary(self._target)
+        trees, word_ids = stored_derivations(self._source, nodes, vocabulary)
+        vocabulary.count_symbols(trees.symbol, self._sign)
+        levels = read_levels(self._source)
+        changes = _Changes(self._target, self._sign)
+        word_ids = np.append(word_ids, np.int32(0))  # position -1 is no word
+        for factor, events in tree_events(trees):
+            changed = changes.count(levels[factor], events, word_ids)
+            if factor == "lexicon":
+                words, tags = word_ids[events["outcome"][changed]], events["tag"][changed]
+                vocabulary.count_pairs(words, tags, self._sign)
+        changes.write()
+        if self._sign < 0:
+            vocabulary.remove_unused()
+
+
+class _Changes:
+    """What one batch of trees adds to the counts of events and contexts, or takes from them."""
+
+    def __init__(self, connection: sqlite3.Connection, sign: int) -> None:
+        self._connection = connection
+        self._sign = sign
+        self._is_fresh = not connection.execute("SELECT 1 FROM markov_count LIMIT 1").fetchone()
+        self._counts: list[list[Integers]] = []
+        self._totals: list[list[Integers]] = []
+        self._contexts: list[list[Integers]] = []
+
+    def count(self, levels: list[Level], events: Events, word_ids: Integers) -> Integers:
+        """Counts a factor's events. Returns those that appear at its last level, or vanish."""
+        changed: dict[int | None, Integers] = {None: np.arange(len(events["outcome"]))}
+        for level in levels:
+            rows = changed[level.counted_from]
+            used = {name: events[name][rows] for name in (*level.conditions, "outcome")}
+            changed[level.id] = rows[self._count_level(level, used, word_ids)]
+        return changed[levels[-1].id]
+
+    def _count_level(self, level: Level, events: Events, word_ids: Integers) -> Integers:
+        none = np.zeros(len(events["outcome"]), np.int32)
+        is_word = level.factor in WORD_FACTORS
+        key = {
+            "given": word_ids[events[level.given]] if level.given else none,
+            "word": word_ids[events["outcome"]] if is_word else none,
+            "context": level.context_ids(events),
+            "outcome": none if is_word else events["outcome"],
+        }
+        rows, n = _distinct(hashed(key))
+        key = {name: column[rows] for name, column in key.items()}
+        self._counts.append([*key.values(), self._sign * n])
+        stored = self._stored(list(key.values()))
+        changed = stored == (0 if self._sign > 0 else n)
+
+        context = {"given": key["given"], "context": key["context"]}
+        firsts, *sums = _distinct(hashed(context), n, changed)
+        level_ids = np.full(len(firsts), level.id, np.int32)
+        self._totals.append(
+            [key["given"][firsts], key["context"][firsts], level_ids]
+            + [self._sign * column for column in sums]
+        )
+        if self._sign > 0:
+            new = np.flatnonzero(changed)
+            new = new[_distinct(key["context"][new])[0]]
+            features = [events.get(name, none)[rows[new]] for name in tables.FEATURES]
+            self._contexts.append([key["context"][new], level_ids[: len(new)], *features])
+        return rows[changed]
+
+    def _stored(self, key: list[Integers]) -> Integers:
+        """The count that the store has for each key, or 0."""
+        stored = np.zeros(len(key[0]), np.int64)
+        if not self._is_fresh:
+            order = np.lexsort(key[1::-1])
+            for values, parameters in _batches([order, *(column[order] for column in key)]):
+                for row, n in self._connection.execute(
+                    f"SELECT column1, n FROM ({values}) CROSS JOIN markov_count ON "
+                    "(given_id, word_id, context_id, outcome) = "
+                    "(column2, column3, column4, column5)",
+                    parameters,
+                ):
+                    stored[row] = n
+        return stored
+
+    def write(self) -> None:
+        add = "ON CONFLICT DO UPDATE SET n = n + excluded.n"
+        self._insert("markov_count", self._counts, 3, add)
+        self._insert("markov_total", self._totals, 2, f"{add}, outcomes = outcomes + excluded.outcomes")
+        if self._sign > 0:
+            self._insert("markov_context", self._contexts, 1, "ON CONFLICT DO NOTHING")
+            return
+        self._connection.execute("DELETE FROM markov_count WHERE n <= 0")
+        self._connection.execute("DELETE FROM markov_total WHERE n <= 0")
+        self._connection.execute(
+            "DELETE FROM markov_context WHERE id NOT IN (SELECT context_id FROM markov_total)"
+        )
+
+    def _insert(self, table: str, parts: list[list[Integers]], keys: int, otherwise: str) -> None:
+        columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+        parts.clear()
+        order = np.lexsort(columns[:keys][::-1])
+        for values, parameters in _batches([column[order] for column in columns]):
+            self._connection.execute(f"INSERT OR FAIL INTO {table} {values} {otherwise}", parameters)
+
+
+def _distinct(keys: Integers, *values: Integers) -> list[Integers]:
+    """A row for each distinct key; then its sum of each of `values`, or else its number of rows."""
+    order = np.argsort(keys)
+    keys = keys[order]
+    firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
+    sums = [np.add.reduceat(column[order], firsts, dtype=np.int32) for column in values]
+    return [order[firsts], *(sums or [np.diff(firsts, append=len(keys)).astype(np.int32)])]
+
+
+def _batches(columns: list[Integers]) -> Iterator[tuple[str, list[int]]]:
+    marks = "(" + ",".join("?" * len(columns)) + ")"
+    for first in range(0, len(columns[0]), 500):
+        batch = np.column_stack([column[first : first + 500] for column in columns])
+        yield "VALUES " + ",".join([marks] * len(batch)), batch.ravel().tolist()
+
+
+def clear_markov_counts(connection: Connection) -> None:
+    """Empties every table of the model."""
+    for table in TABLES:
+        connection.execute(table.delete())
+
+
+def markov_discrepancies(connection: Connection) -> list[str]:
+    return []

@@ -1,0 +1,79 @@
+"""Turns rows of the `node` table into the derivations that the markov model counts."""
+
+import json
+from sqlite3 import Connection
+
+import numpy as np
+
+from hdstore.models.markov.events import CASINGS, Derivations
+from hdstore.models.markov.levels import Integers
+from hdstore.models.markov.marks import phrase_symbol, tag_symbol
+from hdstore.store.bulk import as_json
+from hdstore.store.markov_vocabulary import Vocabulary
+
+NODE_COLUMNS = ("id", "parent_id", "slot", "rule_id", "start", "stop")
+
+_RULES = """
+    SELECT
+        label.text, rule.head_slot, word.folded, word.shape, word.casing,
+        (
+            SELECT json_group_array(text) FROM (
+                SELECT child.text
+                FROM rule_child CROSS JOIN label AS child ON child.id = rule_child.label_id
+                WHERE rule_child.rule_id = rule.id
+                ORDER BY rule_child.slot
+            )
+        )
+    FROM json_each(?) AS wanted
+    CROSS JOIN rule ON rule.id = wanted.value
+    CROSS JOIN label ON label.id = rule.label_id
+    LEFT JOIN word ON word.id = rule.word_id
+"""
+
+
+def stored_derivations(
+    connection: Connection, nodes: dict[str, Integers], vocabulary: Vocabulary
+) -> tuple[Derivations, Integers]:
+    """The derivations of whole trees, and the id of the word at each position."""
+    has_words = nodes["stop"] > nodes["start"]
+    nodes = {name: column[has_words] for name, column in nodes.items()}
+    parent = np.where(
+        nodes["parent_id"] == 0, -1, np.searchsorted(nodes["id"], nodes["parent_id"])
+    ).astype(np.int32)
+    rule_ids, rule = np.unique(nodes["rule_id"], return_inverse=True)
+    rules = connection.execute(_RULES, [as_json(rule_ids.tolist())]).fetchall()
+    labels, head_slots, words, shapes, casings, children = zip(*rules, strict=True)
+    is_tag = np.array([word is not None for word in words])[rule]
+
+    symbol = np.zeros(len(rule), np.int32)
+    phrase_rules, phrase = np.unique(rule[~is_tag], return_inverse=True)
+    found = (phrase_symbol(labels[one], tuple(json.loads(children[one]))) for one in phrase_rules)
+    symbol[~is_tag] = np.array([vocabulary.symbol_id(one) for one in found])[phrase]
+    # A tag's marks depend on its word and on its parent's label.
+    names, label = np.unique(np.array(labels, object), return_inverse=True)
+    uses, use = np.unique(
+        rule[is_tag] * len(names) + label[rule[parent[is_tag]]], return_inverse=True
+    )
+    pairs = (divmod(one, len(names)) for one in uses.tolist())
+    found = (tag_symbol(labels[one], words[one], names[above]) for one, above in pairs)
+    symbol[is_tag] = np.array([vocabulary.symbol_id(one) for one in found])[use]
+
+    ids = vocabulary.word_ids(
+        {word: shape for word, shape in zip(words, shapes, strict=True) if word is not None}
+    )
+    word_ids = np.array([ids.get(word, 0) for word in words], np.int32)[rule[is_tag]]
+    casing = np.array([CASINGS.index(name or "lower") for name in casings], np.int32)[rule[is_tag]]
+    start = (np.cumsum(is_tag) - is_tag).astype(np.int32)
+    stop = start + nodes["stop"] - nodes["start"]
+    is_head = _heads(parent, nodes["slot"] == np.array(head_slots)[rule[parent]])
+    return Derivations(parent, symbol, is_head, start, stop, casing), word_ids
+
+
+def _heads(parent: Integers, in_head_slot: Integers) -> "np.typing.NDArray[np.bool_]":
+    """Where an empty constituent was the head, the first child with words takes its place."""
+    is_head = in_head_slot & (parent >= 0)
+    headless = np.zeros(len(parent), np.bool_)
+    headless[parent[parent >= 0]] = True
+    headless[parent[is_head]] = False
+    is_head[np.flatnonzero(headless) + 1] = True
+    return is_head.astype(np.bool_)

@@ -1,0 +1,112 @@
+"""The count tables of the `markov` model. One pair of tables serves every back-off level."""
+
+from sqlalchemy import Column, Table, Text
+
+from hdstore.store.schema import key, metadata, number, string
+
+# What a context may hold. A level uses some of these, and leaves the others 0.
+FEATURES = (
+    "label",
+    "parent",
+    "head_child",
+    "head_tag",
+    "side",
+    "previous",
+    "reach",
+    "sibling",
+    "tag",
+    "initial",
+)
+
+DEFAULT_SETTINGS = {
+    "markov.head.discount": 0.75,
+    "markov.head.strength": 2.0,
+    "markov.sibling.discount": 0.75,
+    "markov.sibling.strength": 2.0,
+    "markov.tag.discount": 0.75,
+    "markov.tag.strength": 2.0,
+    "markov.word.discount": 0.75,
+    "markov.word.strength": 2.0,
+    "markov.lexicon.discount": 0.1,
+    "markov.lexicon.strength": 0.1,
+    "markov.casing.discount": 0.5,
+    "markov.casing.strength": 1.0,
+    "markov.coarse_sibling.discount": 0.5,
+    "markov.coarse_sibling.strength": 0.0,
+    "markov.class.0": 0.002,
+    "markov.class.1": 0.03,
+    "markov.class.2": 0.07,
+    "markov.class.3": 0.2,
+    "markov.class.4": 0.3,
+    "markov.class.5": 0.4,
+}
+
+markov_symbol = Table(
+    "markov_symbol",
+    metadata,
+    key("id"),
+    string("label"),
+    string("marks"),  # between spaces
+    number("is_tag"),
+    number("n"),
+)
+
+markov_word = Table(
+    "markov_word",
+    metadata,
+    key("id"),
+    string("text", unique=True),  # lower-cased
+    string("class"),  # its narrowest unknown-word class
+    number("tags"),  # how many it was seen under
+)
+
+markov_context = Table(
+    "markov_context",
+    metadata,
+    key("id"),  # a hash of the level and the features, so the parser can compute it
+    number("level_id"),
+    *(number(feature) for feature in FEATURES),
+)
+
+# The key puts all that a sentence needs for one word in two ranges.
+markov_count = Table(
+    "markov_count",
+    metadata,
+    key("given_id"),  # the word in the context, or 0
+    key("word_id"),  # the outcome if it is a word, or 0
+    key("context_id"),
+    key("outcome"),  # a symbol or a casing; 0 for STOP or a word
+    number("n"),
+    sqlite_with_rowid=False,
+)
+
+markov_total = Table(
+    "markov_total",
+    metadata,
+    key("given_id"),
+    key("context_id"),
+    key("level_id"),  # the context's, here too to save a join
+    number("n"),
+    number("outcomes"),  # how many distinct ones
+    sqlite_with_rowid=False,
+)
+
+# Classes count distinct (word, tag) pairs, since new words behave like rare ones.
+markov_class = Table(
+    "markov_class",
+    metadata,
+    Column("name", Text, primary_key=True),
+    string("parent", nullable=True),
+    number("depth"),
+    number("n"),
+    sqlite_with_rowid=False,
+)
+
+markov_class_count = Table(
+    "markov_class_count",
+    metadata,
+    Column("class", Text, primary_key=True),
+    key("tag_id"),
+    number("n"),
+    sqlite_with_rowid=False,
+)
