@@ -40,6 +40,20 @@ def write_table(
         raise ValueError(f"no table format {format!r}: use table, csv, tsv or json")
 
 
+def write_definitions(
+    columns: tuple[str, str], rows: Iterable[tuple[str, str]], format: str, out: TextIO
+) -> None:
+    """Terms with their meanings. Both are too long for columns, so `table` stacks them."""
+    if format != "table":
+        write_table(columns, rows, format, out)
+        return
+    width = shutil.get_terminal_size().columns if out.isatty() else 80
+    for term, meaning in rows:
+        for text, first, later in ((term, 0, 8), (meaning, 4, 4)):
+            wrapper = textwrap.TextWrapper(width, " " * first, " " * later)
+            out.write(wrapper.fill(printable(text)) + "\n")
+
+
 def printable(text: str) -> str:
     """Spells out control characters, which a terminal would obey."""
     return _CONTROL.sub(lambda found: repr(found.group())[1:-1], text)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.store.catalog import did_you_mean, relations
+from hdstore.store.connections import connect, driver
 from hdstore.store.rows import Row, Rows
 
 if TYPE_CHECKING:
@@ -34,7 +35,6 @@ _PRAGMAS_THAT_ACT = re.compile(r"optimize|wal_checkpoint|incremental_vacuum", re
 _BLANK = r"(?:\s|--[^\n]*+|/\*.*?(?:\*/|\Z))*+"
 _EMPTY_STATEMENT = re.compile(_BLANK + ";?", re.DOTALL)
 _OWN_TRANSACTION = re.compile(_BLANK + r"(VACUUM|PRAGMA|BEGIN|ATTACH)\b", re.IGNORECASE | re.DOTALL)
-_STEPS_BETWEEN_SIGNAL_CHECKS = 200_000
 
 
 def run_sql(db: Database, statement: str, parameters: Parameters = (), write: bool = False) -> Rows:
@@ -69,7 +69,7 @@ def split_statements(script: str) -> list[str]:
 def reading(db: Database) -> Iterator[sqlite3.Connection]:
     """A connection of its own that sees one state of the store and can change no file."""
     with closing(db.connect()) as connection:
-        prepare(connection)
+        add_regexp(connection)
         connection.execute("PRAGMA query_only = ON")
         connection.execute("BEGIN")
         connection.set_authorizer(_authorize_reading)
@@ -77,11 +77,9 @@ def reading(db: Database) -> Iterator[sqlite3.Connection]:
             yield connection
 
 
-def prepare(connection: sqlite3.Connection) -> None:
-    """Gives the connection the REGEXP operator, and lets Ctrl-C stop a long statement."""
+def add_regexp(connection: sqlite3.Connection) -> None:
+    """SQLite has the REGEXP operator, but leaves its meaning to the application."""
     connection.create_function("regexp", 2, _regexp, deterministic=True)
-    # Python handles signals only while it runs its own code, which this makes it do.
-    connection.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNAL_CHECKS)
 
 
 @contextmanager
@@ -107,32 +105,27 @@ def _read(db: Database, statements: list[str], parameters: Parameters) -> Iterat
 
 
 def _write(db: Database, statements: list[str], parameters: Parameters) -> Rows:
-    from hdstore.store.database import driver
-
-    if any(map(_OWN_TRANSACTION.match, statements)):
-        with closing(db.connect(write=True)) as connection:
+    if not db.read_only and any(map(_OWN_TRANSACTION.match, statements)):
+        with closing(connect(db.path, "rw")) as connection:
             rows = _execute_all(connection, statements, parameters)
             if connection.in_transaction:
                 raise InputError(
                     "BEGIN has no COMMIT, so its changes were undone; give both at once"
                 )
             return rows
-    with db.writing("running SQL") as transaction:
+    with db.writing("sql --write") as transaction:
         return _execute_all(driver(transaction), statements, parameters)
 
 
 def _execute_all(
     connection: sqlite3.Connection, statements: list[str], parameters: Parameters
 ) -> Rows:
-    prepare(connection)
+    add_regexp(connection)
     before = connection.total_changes
-    try:
-        for statement in statements:
-            with explained_errors(connection, statement):
-                cursor = connection.execute(statement, parameters)
-                rows = cursor.fetchall()
-    finally:
-        connection.set_progress_handler(None, 0)
+    for statement in statements:
+        with explained_errors(connection, statement):
+            cursor = connection.execute(statement, parameters)
+            rows = cursor.fetchall()
     return Rows(_column_names(cursor), rows, connection.total_changes - before)
 
 

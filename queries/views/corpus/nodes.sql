@@ -19,8 +19,8 @@ SELECT
         WHERE tag.id BETWEEN node.id AND node.last_id AND tag.id = tag.last_id AND word.text != ''
     ) AS words
 FROM node
-INNER JOIN label ON node.label_id = label.id
 INNER JOIN rule ON node.rule_id = rule.id
+INNER JOIN label ON rule.label_id = label.id
 INNER JOIN word AS head ON node.head_id = head.id
 INNER JOIN tree ON node.tree_id = tree.id
 INNER JOIN file ON tree.file_id = file.id

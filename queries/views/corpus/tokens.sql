@@ -8,9 +8,10 @@ SELECT
     label.text AS tag,
     node.id AS node
 FROM node
-INNER JOIN word ON node.head_id = word.id
-INNER JOIN label ON node.label_id = label.id
+INNER JOIN rule ON node.rule_id = rule.id
+INNER JOIN word ON rule.word_id = word.id
+INNER JOIN label ON rule.label_id = label.id
 INNER JOIN tree ON node.tree_id = tree.id
 INNER JOIN file ON tree.file_id = file.id
 INNER JOIN treebank ON file.treebank_id = treebank.id
-WHERE node.id = node.last_id AND node.stop > node.start;
+WHERE node.stop > node.start;

@@ -1,0 +1,185 @@
+"""The commands that look into a store: sql, query and search."""
+
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hdstore.cli.console import reporter
+from hdstore.cli.options import DbOption, TableFormat, TableFormatOption, examples, open_store
+
+if TYPE_CHECKING:
+    from hdstore.store.rows import Rows
+
+ExactOption = Annotated[
+    bool,
+    typer.Option("--exact", help="In CSV and TSV, put no ' before text that starts with = + - @."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command(
+        epilog=examples(
+            "hdstore sql \"SELECT * FROM p1 WHERE head = 'saw'\"",
+            'hdstore sql "SELECT * FROM words" --format csv > words.csv',
+            "hdstore sql --views",
+        )
+    )(sql)
+    app.command(epilog=examples("hdstore query", "hdstore query frames verb=saw"))(query)
+    app.command(
+        epilog=examples(
+            "hdstore search 'VP < (NP $+ PP)'",
+            "hdstore search 'NP-SBJ < PRP' --original --count",
+        )
+    )(search)
+
+
+def sql(
+    statement: Annotated[
+        str | None,
+        typer.Argument(metavar="[STATEMENT]", help="SQL; - reads it from stdin."),
+    ] = None,
+    write: Annotated[bool, typer.Option("--write", help="Let it change the store.")] = False,
+    views: Annotated[
+        bool, typer.Option("--views", help="List the views, with what one row of each is.")
+    ] = False,
+    format: TableFormatOption = TableFormat.table,
+    exact: ExactOption = False,
+    db: DbOption = None,
+) -> None:
+    """Run SQL on the store, or open a SQL shell."""
+    from hdstore.cli.shell import Shell
+
+    if views and statement is not None:
+        raise typer.BadParameter("give a statement or --views, not both")
+    shell = Shell(open_store(db, write=write), write, format, exact)
+    if views:
+        shell.list_views()
+    elif statement is None and sys.stdin.isatty():
+        shell.interact()
+    elif statement is None or statement == "-":
+        from hdstore.text.decoding import read_text
+
+        shell.run(read_text("-"))
+    else:
+        shell.run(statement)
+
+
+def _report_names(incomplete: str) -> list[str]:
+    from hdstore.store.reports import saved_reports
+
+    return [report.name for report in saved_reports() if report.name.startswith(incomplete)]
+
+
+def query(
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", autocompletion=_report_names, help="A saved query."),
+    ] = None,
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="Its parameters.")
+    ] = None,
+    show_sql: Annotated[
+        bool, typer.Option("--show-sql", help="Print its SQL, which explains each parameter.")
+    ] = False,
+    format: TableFormatOption = TableFormat.table,
+    exact: ExactOption = False,
+    db: DbOption = None,
+) -> None:
+    """Run a saved query, or list them."""
+    from hdstore.render.tables import write_definitions, write_table
+    from hdstore.store.reports import find_report, saved_reports
+
+    if name is None:
+        listing = [(report.usage, report.summary) for report in saved_reports()]
+        write_definitions(("query", "shows"), listing, format, sys.stdout)
+        return
+    report = find_report(name)
+    if show_sql:
+        print(report.sql, end="")
+        return
+    values = dict(map(_key_and_value, arguments or []))
+    report.bind(values)
+    rows = open_store(db).query(name, **values)
+    write_table(rows.columns, rows.stream(), format, sys.stdout, exact)
+    if not rows:
+        reporter().notice(
+            "No rows. Words and labels must be spelled as in the trees, case and all."
+        )
+
+
+def _key_and_value(argument: str) -> tuple[str, str]:
+    key, equals, value = argument.partition("=")
+    if not equals:
+        raise typer.BadParameter(f"write {argument!r} as KEY=VALUE, such as word={argument}")
+    return key, value
+
+
+def search(
+    pattern: Annotated[str, typer.Argument(metavar="PATTERN", help="Tregex, in single quotes.")],
+    count: Annotated[bool, typer.Option("--count", help="Print only how many match.")] = False,
+    treebank: Annotated[
+        str | None, typer.Option("--treebank", metavar="NAME", help="Search only this one.")
+    ] = None,
+    original: Annotated[
+        bool, typer.Option("--original", help="Search the trees with function tags and traces.")
+    ] = False,
+    show_sql: Annotated[
+        bool, typer.Option("--show-sql", help="Print the SQL, and do not run it.")
+    ] = False,
+    format: TableFormatOption = TableFormat.table,
+    exact: ExactOption = False,
+    db: DbOption = None,
+) -> None:
+    """Find the nodes that match a Tregex pattern.
+
+    \b
+    A < B   parent of       A << B   ancestor of    A <# B   its head child is
+    A > B   child of        A >> B   descendant of  A <<# B  is headed by
+    A <, B  first child is  A $ B    sister of      A . B    just before
+    A <- B  last child is   A $+ B   left sister of A .. B   before
+    ! not   | or   [ ] group   /regex/   __ any node   NP=x names a node
+    """
+    from hdstore.render.tables import write_table
+
+    store = open_store(db)
+    if show_sql:
+        print(store.search_sql(pattern, treebank=treebank, original=original))
+        return
+    if count:
+        found = store.count_matches(pattern, treebank=treebank, original=original)
+        print(found)
+    else:
+        rows = store.search(pattern, treebank=treebank, original=original)
+        found = bool(rows)
+        if format == TableFormat.table:
+            sys.stdout.writelines(_match_lines(rows))
+        else:
+            write_table(rows.columns, rows.stream(), format, sys.stdout, exact)
+    if not found and not original and re.search(r"[A-Z]-[A-Z]{2}|\*\w+\*", pattern):
+        reporter().notice("No matches. Function tags and traces are found only with --original.")
+    elif not found and not count:
+        reporter().notice("No matches.")
+
+
+def _match_lines(rows: "Rows") -> Iterator[str]:
+    """Each match in its sentence: one line into a pipe, wrapped and in bold on a terminal."""
+    from hdstore.render.tables import printable
+    from hdstore.search.engine import COLUMNS
+
+    names = rows.columns[len(COLUMNS) :]
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    for treebank, tree, label, before, match, after, _, *named in rows.stream():
+        before, label, match, after = map(printable, (before, label or "", match, after))
+        # Two control characters, which `printable` leaves nowhere else, mark what is to be bold.
+        marked = "\x01[" + f"{label} {match}".strip(" ") + "]\x02"
+        line = printable(f"{treebank}:{tree}  ") + " ".join(filter(None, (before, marked, after)))
+        line += "".join(f"  {n}={printable(w)}" for n, w in zip(names, named, strict=True))
+        if width:
+            line = textwrap.fill(line, width, subsequent_indent="    ", break_on_hyphens=False)
+        bold, plain = ("\x1b[1m", "\x1b[0m") if width else ("", "")
+        yield line.replace("\x01", bold).replace("\x02", plain) + "\n"
