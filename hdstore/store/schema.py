@@ -1,6 +1,6 @@
 """The tables for sources and normalized trees. Tables are singular; views for people are plural."""
 
-from sqlalchemy import REAL, Column, ForeignKey, Integer, MetaData, Table, Text
+from sqlalchemy import REAL, Column, ForeignKey, Index, Integer, MetaData, Table, Text
 
 metadata = MetaData()
 
@@ -28,6 +28,11 @@ settings = Table(
     sqlite_with_rowid=False,
 )
 
+# What hdstore last installed. A view that differs from this is the user's, and is left alone.
+installed_view = Table(
+    "installed_view", metadata, Column("name", Text, primary_key=True), string("definition")
+)
+
 head_rules = Table("head_rules", metadata, key("id"), string("name"), string("text", unique=True))
 
 treebank = Table("treebank", metadata, key("id"), string("name", unique=True), number("held_out"))
@@ -53,6 +58,7 @@ tree = Table(
     string("sentence"),  # its words as spelled, between single spaces
     number("length"),
     number("root_id"),
+    Index("tree_by_file", "file_id"),
 )
 
 word = Table(
@@ -63,6 +69,7 @@ word = Table(
     string("folded"),
     string("shape"),
     string("casing"),
+    Index("word_by_folded", "folded"),
 )
 
 label = Table("label", metadata, key("id"), string("text", unique=True))
@@ -77,6 +84,9 @@ rule = Table(
     number("arity"),  # child labels; 0 over a word or nothing
     number("head_slot"),  # from 1; 0 over a word or nothing
     number("word_id", "word.id", nullable=True),
+    Index("rule_by_text", "text", "arity", "head_slot", unique=True),
+    Index("rule_by_label", "label_id"),
+    Index("rule_by_word", "word_id"),
 )
 
 rule_child = Table(
@@ -93,16 +103,17 @@ node = Table(
     "node",
     metadata,
     key("id"),
-    number("tree_id"),
+    number("tree_id", "tree.id"),
     number("parent_id"),  # 0 for the root
     number("last_id"),
     number("slot"),  # from 1; 0 for the root
-    number("label_id"),
-    number("rule_id"),
+    number("label_id", "label.id"),
+    number("rule_id", "rule.id"),
     number("start"),  # words before it
     number("stop"),  # start + words under it
-    number("head_id"),  # the head word
+    number("head_id", "word.id"),  # the head word
     number("head_node_id"),  # the tag over the head word, or the empty constituent
+    Index("node_by_rule", "rule_id"),  # through `rule`, this also finds a label's or word's nodes
 )
 
 # Events are kept for counted trees only, and clustered by head word.

@@ -1,0 +1,42 @@
+"""Moves many rows between Python and SQLite without a statement for each."""
+
+import gc
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Table
+
+_VALUES_PER_STATEMENT = 999  # every build of SQLite takes this many
+
+
+def as_json(values: Iterable[object]) -> str:
+    """A list of any length as one parameter, for `json_each`."""
+    return json.dumps(list(values), ensure_ascii=False)
+
+
+def insert_integers(connection: sqlite3.Connection, table: Table, rows: NDArray[np.int64]) -> None:
+    """Inserts an array whose columns are the table's, in order."""
+    width = len(table.columns)
+    placeholders = f"({', '.join('?' * width)})"
+    statement = f"INSERT INTO {table.name} ({', '.join(table.columns.keys())}) VALUES "
+    group = _VALUES_PER_STATEMENT // width
+    whole = len(rows) - len(rows) % group
+    groups = (values.tolist() for values in rows[:whole].reshape(-1, group * width))
+    connection.executemany(statement + ", ".join([placeholders] * group), groups)
+    connection.executemany(statement + placeholders, rows[whole:].tolist())
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Trees hold no cycles, so Python's collector would scan millions of them for nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,79 @@
+"""Opens SQLite connections to a store's file, whatever its permissions."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, cast
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection, Engine
+
+# "immutable" reads the file alone: it takes no lock, and makes no -wal or -shm file.
+Mode = Literal["ro", "rw", "rwc", "immutable"]
+
+_CACHE_KIB = 32_000
+_STEPS_BETWEEN_SIGNAL_CHECKS = 100_000
+_PAGES_BETWEEN_SIGNAL_CHECKS = 4_000
+
+
+def beside(path: Path, suffix: str) -> Path:
+    return path.with_name(path.name + suffix)
+
+
+def is_writable(path: Path) -> bool:
+    """Write-ahead logging needs the folder as well as the file."""
+    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+
+
+def traceless_mode(path: Path) -> Mode:
+    """How to read all that is committed without making or changing any file."""
+    return "ro" if beside(path, "-wal").exists() else "immutable"
+
+
+def connect(path: Path, mode: Mode) -> sqlite3.Connection:
+    """A connection that begins no transaction by itself, so that DDL can be rolled back too."""
+    options = "mode=ro&immutable=1" if mode == "immutable" else f"mode={mode}"
+    connection = sqlite3.connect(
+        f"{path.as_uri()}?{options}", uri=True, isolation_level=None, check_same_thread=False
+    )
+    # Python handles signals only while it runs Python. Ctrl-C raises inside this
+    # callback, and SQLite then abandons the statement as "interrupted".
+    connection.set_progress_handler(lambda: None, _STEPS_BETWEEN_SIGNAL_CHECKS)
+    return connection
+
+
+def engine_for(path: Path, mode: Callable[[], Mode]) -> Engine:
+    """Unpooled, so that no pragma, authorizer or temporary table outlives its user."""
+    from sqlalchemy import NullPool, create_engine
+
+    def creator() -> sqlite3.Connection:
+        connection = connect(path, mode())
+        connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
+        return connection
+
+    return create_engine("sqlite://", creator=creator, poolclass=NullPool)
+
+
+def driver(connection: Connection) -> sqlite3.Connection:
+    """The sqlite3 connection underneath, in the same transaction, for hot loops."""
+    return cast(sqlite3.Connection, connection.connection.driver_connection)
+
+
+def copy_store(path: Path, destination: Path) -> None:
+    """Copies one committed state. The copy appears under its name only when it is whole."""
+    partial = beside(destination.absolute(), f".{os.getpid()}.partial")
+    try:
+        with (
+            closing(connect(path, traceless_mode(path))) as source,
+            closing(connect(partial, "rwc")) as copy,
+        ):
+            source.execute("BEGIN")
+            source.execute("SELECT count(*) FROM sqlite_master").fetchall()
+            source.backup(copy, pages=_PAGES_BETWEEN_SIGNAL_CHECKS, progress=lambda *_: None)
+        partial.replace(destination)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,271 @@
+"""Adds treebank files to a store and takes them out, each time all or nothing."""
+
+import os
+import sqlite3
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from hdstore.errors import InputError, StoreError
+from hdstore.progress import SILENT, Reporter
+from hdstore.store.bulk import as_json, collector_paused
+from hdstore.store.corpus import Treebank, treebank_ids, treebanks
+from hdstore.store.counting import node_ranges, uncount_trees
+from hdstore.store.database import Database, driver
+from hdstore.store.deriving import Deriver
+from hdstore.store.intake import IncomingFile, gathered
+from hdstore.store.vocabulary import next_id_of, remove_unused
+from hdstore.text.decoding import decode
+from hdstore.text.files import STDIN, PathLike, display_name
+from hdstore.trees.heads import HeadRules
+from hdstore.trees.reading import read_trees
+
+__all__ = ["LoadSummary", "load", "uncount_trees", "unload"]
+
+_TREES_BETWEEN_REPORTS = 500
+_INSERT_TREE = """
+    INSERT INTO tree (id, file_id, line, name, original, sentence, length, root_id)
+    VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+"""
+_FILE_WITH_HASH = """
+    SELECT treebank.name, file.path
+    FROM file JOIN treebank ON treebank.id = file.treebank_id
+    WHERE file.sha256 = ?
+"""
+
+
+@dataclass
+class LoadSummary:
+    """What one load did."""
+
+    treebank: str
+    held_out: bool = False
+    files: int = 0
+    trees: int = 0
+    words: int = 0
+    new_rules: int = 0  # over labels; a word under its tag is not counted here
+    replaced_files: int = 0
+    empty_trees: int = 0  # with no word left after clean-up, and so not stored
+    skipped_files: list[str] = field(default_factory=list)  # already in the store
+    bad_trees: list[InputError] = field(default_factory=list)  # passed over under `skip_bad`
+    unheaded_labels: list[str] = field(default_factory=list)  # with no head rule
+
+
+def load(
+    database: Database,
+    paths: PathLike | Iterable[PathLike],
+    *,
+    name: str | None = None,
+    heads: PathLike = "english",
+    encoding: str | None = None,
+    held_out: bool = False,
+    empties: bool = False,
+    skip_bad: bool = False,
+    replace: bool = False,
+    reporter: Reporter = SILENT,
+) -> LoadSummary:
+    """Adds files, folders and archives to the treebank `name`: by default, the first one's stem."""
+    paths = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    with database.attempting():
+        summary = LoadSummary(_treebank_name(name, paths), held_out)
+        rules = _head_rules(heads, encoding)
+        with (
+            gathered(paths, reporter) as files,
+            database.writing(f"load {summary.treebank}") as connection,
+            collector_paused(),
+        ):
+            outdated = _outdated_files(driver(connection), files, replace)
+            _remove_files(connection, outdated)
+            summary.replaced_files = len(outdated)
+            _Load(connection, summary, rules, encoding, empties, skip_bad, reporter).run(files)
+    return summary
+
+
+def unload(database: Database, name: str) -> Treebank:
+    """Removes a treebank, and with it every trace of it in the counts. Returns what it was."""
+    with database.writing(f"unload {name}") as connection:
+        (treebank_id,) = treebank_ids(connection, [name])
+        removed = next(treebank for treebank in treebanks(connection) if treebank.name == name)
+        files = driver(connection).execute(
+            "SELECT id FROM file WHERE treebank_id = ?", [treebank_id]
+        )
+        _remove_files(connection, [file_id for (file_id,) in files])
+    return removed
+
+
+@dataclass
+class _Load:
+    connection: Connection
+    summary: LoadSummary
+    heads: HeadRules
+    encoding: str | None
+    empties: bool
+    skip_bad: bool
+    reporter: Reporter
+
+    def __post_init__(self) -> None:
+        self._raw = driver(self.connection)
+        self._deriver = Deriver(self.connection)
+        self._bytes_done = 0
+        self._bytes_in_all = 0
+
+    def run(self, files: Sequence[IncomingFile]) -> None:
+        summary = self.summary
+        first_new_rule = next_id_of(self._raw, "rule")
+        self._bytes_in_all = sum(file.size for file in files)
+        for file in files:
+            if not self._is_stored(file):
+                self._add(file)
+            self._bytes_done += file.size
+        if summary.bad_trees and not (summary.trees or summary.skipped_files):
+            first = summary.bad_trees[0]
+            raise InputError(f"{first.problem} (no tree could be read)", first.source, first.line)
+        self.reporter.progress("Counting", 0, None)
+        self._deriver.finish()
+        self.reporter.progress("Counting", 1, 1)
+        (summary.new_rules,) = self._raw.execute(
+            "SELECT count(*) FROM rule WHERE id >= ? AND +word_id IS NULL", [first_new_rule]
+        ).fetchone()
+        summary.unheaded_labels = sorted(self._deriver.unheaded_labels)
+
+    def _is_stored(self, file: IncomingFile) -> bool:
+        stored = self._raw.execute(_FILE_WITH_HASH, [file.sha256]).fetchone()
+        if stored:
+            treebank, path = stored
+            alias = "" if path == file.path else f", as {path}"
+            self.reporter.notice(f"{file.name}: skipped; it is already in '{treebank}'{alias}")
+            self.summary.skipped_files.append(file.name)
+        return stored is not None
+
+    def _add(self, file: IncomingFile) -> None:
+        summary = self.summary
+        text = decode(file.read(), file.name, self.encoding)
+        on_bad = summary.bad_trees.append if self.skip_bad else None
+        file_id, tree_id = next_id_of(self._raw, "file"), next_id_of(self._raw, "tree")
+        trees_before, lines = summary.trees, text.count("\n") + 1
+        rows: list[tuple[object, ...]] = []
+        for line, name, original, tree in read_trees(
+            text, file.name, empties=self.empties, on_bad=on_bad
+        ):
+            if tree is None:
+                summary.empty_trees += 1
+                continue
+            derived = self._deriver.add(tree_id, tree, self.heads, not summary.held_out)
+            rows.append((tree_id, file_id, line, name, original, *derived))
+            tree_id += 1
+            summary.trees += 1
+            summary.words += derived.length
+            if len(rows) == _TREES_BETWEEN_REPORTS:
+                self._write_trees(rows, file.size * line / lines)
+        self._write_trees(rows, file.size)
+        if summary.trees > trees_before:
+            summary.files += 1
+            self._raw.execute(
+                "INSERT INTO file (id, treebank_id, head_rules_id, path, sha256) "
+                "VALUES (?, ?, ?, ?, ?)",
+                (file_id, self._treebank_id, self._head_rules_id, file.path, file.sha256),
+            )
+
+    def _write_trees(self, rows: list[tuple[object, ...]], bytes_read: float) -> None:
+        self._raw.executemany(_INSERT_TREE, rows)
+        rows.clear()
+        self.reporter.progress("Loading", self._bytes_done + bytes_read, self._bytes_in_all)
+
+    @cached_property
+    def _treebank_id(self) -> int:
+        name, held_out = self.summary.treebank, self.summary.held_out
+        self._raw.execute(
+            "INSERT OR IGNORE INTO treebank (name, held_out) VALUES (?, ?)", (name, held_out)
+        )
+        treebank_id, is_held_out = self._raw.execute(
+            "SELECT id, held_out FROM treebank WHERE name = ?", [name]
+        ).fetchone()
+        if bool(is_held_out) != held_out:
+            state, remedy = ("held out", "Add") if is_held_out else ("counted", "Leave out")
+            raise StoreError(
+                f"the treebank '{name}' is {state}, and all its files must be. "
+                f"{remedy} --held-out, or choose another --name"
+            )
+        return int(treebank_id)
+
+    @cached_property
+    def _head_rules_id(self) -> int:
+        stored = dict(self._raw.execute("SELECT text, id FROM head_rules"))
+        if self.heads.text in stored:
+            return int(stored[self.heads.text])
+        if stored:
+            self.reporter.notice(
+                f"The head rules '{self.heads.name}' differ from those of the trees already "
+                "stored. Each file keeps its own; --heads chooses them."
+            )
+        rules_id = next_id_of(self._raw, "head_rules")
+        self._raw.execute(
+            "INSERT INTO head_rules (id, name, text) VALUES (?, ?, ?)",
+            (rules_id, Path(self.heads.name).name, self.heads.text),
+        )
+        return rules_id
+
+
+def _treebank_name(name: str | None, paths: Sequence[PathLike]) -> str:
+    if not paths:
+        raise InputError("nothing to load; name a file or folder")
+    if name is None:
+        name = "stdin" if os.fspath(paths[0]) == STDIN else _stem(Path(paths[0]))
+    if not name.strip():
+        raise InputError("the treebank needs a name; give one with --name")
+    return display_name(name) if name != STDIN else name
+
+
+def _stem(path: Path) -> str:
+    path = Path(os.path.normpath(path.absolute()))  # gives `.` and `..` their names
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def _head_rules(heads: PathLike, encoding: str | None) -> HeadRules:
+    """`encoding` is the trees'. The rules may be in it too, but are more often in UTF-8."""
+    try:
+        return HeadRules.load(heads)
+    except InputError:
+        if encoding is None:
+            raise
+        return HeadRules.load(heads, encoding)
+
+
+def _outdated_files(
+    connection: sqlite3.Connection, files: Sequence[IncomingFile], replace: bool
+) -> list[int]:
+    """The stored files that this load replaces: those that came from the same paths."""
+    incoming = {file.path: file for file in files if not file.is_piped}
+    stored = connection.execute(
+        "SELECT id, path, sha256 FROM file WHERE path IN (SELECT value FROM json_each(?))",
+        [as_json(incoming)],
+    ).fetchall()
+    if replace:
+        return [file_id for file_id, _, _ in stored]
+    for _, path, sha256 in stored:
+        if incoming[path].sha256 != sha256:
+            problem = (
+                "has changed since it was loaded; add --replace to load it in place of the old"
+            )
+            raise InputError(problem, incoming[path].name)
+    return []
+
+
+def _remove_files(connection: Connection, file_ids: Sequence[int]) -> None:
+    if not file_ids:
+        return
+    raw = driver(connection)
+    chosen, files = "(SELECT value FROM json_each(?))", [as_json(file_ids)]
+    tree_ids = [
+        id_ for (id_,) in raw.execute(f"SELECT id FROM tree WHERE file_id IN {chosen}", files)
+    ]
+    uncount_trees(connection, tree_ids)
+    raw.executemany("DELETE FROM node WHERE id BETWEEN ? AND ?", node_ranges(raw, tree_ids))
+    raw.execute(f"DELETE FROM tree WHERE file_id IN {chosen}", files)
+    raw.execute(f"DELETE FROM file WHERE id IN {chosen}", files)
+    raw.execute("DELETE FROM treebank WHERE id NOT IN (SELECT treebank_id FROM file)")
+    raw.execute("DELETE FROM head_rules WHERE id NOT IN (SELECT head_rules_id FROM file)")
+    remove_unused(raw)

@@ -1,0 +1,70 @@
+"""Works out the rows of `node` from the rules that trees use.
+
+A tree is fixed by its rules in preorder, so parents, spans and heads follow by array arithmetic,
+for thousands of trees at once.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.int64]
+
+
+def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, first_id: int) -> Integers:
+    """The rows of `node`, with its columns in order.
+
+    `rules` is [node, 6]: each node's rule as `Vocabulary.rules` gives it. `sizes` holds the number
+    of nodes in each tree.
+    """
+    rule_id, label_id, arity, head_slot, word_id, has_word = rules.T
+    index = np.arange(len(rules))
+    last = _last_descendants(arity)
+    parent, slot = _parents_and_slots(arity, last)
+    has_parent = slot > 0
+
+    head_node = index.copy()
+    head_children = index[has_parent & (slot == head_slot[parent])]
+    head_node[parent[head_children]] = head_children
+    while not np.array_equal(further := head_node[head_node], head_node):
+        head_node = further
+
+    words_through = np.cumsum(has_word)
+    words_before = words_through - has_word
+    words_before_tree = np.repeat(words_before[~has_parent], sizes)
+    columns = (
+        first_id + index,
+        np.repeat(tree_ids, sizes),
+        np.where(has_parent, first_id + parent, 0),
+        first_id + last,
+        slot,
+        label_id,
+        rule_id,
+        words_before - words_before_tree,
+        words_through[last] - words_before_tree,
+        word_id[head_node],
+        first_id + head_node,
+    )
+    return np.stack(columns, axis=1)
+
+
+def _last_descendants(arity: Integers) -> Integers:
+    """A subtree ends at the first node after which one node fewer is owed than before its root."""
+    count = len(arity)
+    index = np.arange(count)
+    owed_after = np.cumsum(arity - 1)
+    owed_before = owed_after - (arity - 1)
+    by_owed_then_index = np.sort(owed_after * count + index)
+    found = np.searchsorted(by_owed_then_index, (owed_before - 1) * count + index)
+    return by_owed_then_index[found] % count
+
+
+def _parents_and_slots(arity: Integers, last: Integers) -> tuple[Integers, Integers]:
+    """A first child follows its parent, and any other follows its left sister's last descendant."""
+    parent, slot = np.zeros_like(arity), np.zeros_like(arity)
+    parents = np.flatnonzero(arity)
+    children = parents + 1
+    for number in range(1, int(arity.max()) + 1):
+        parent[children], slot[children] = parents, number
+        have_more = arity[parents] > number
+        parents, children = parents[have_more], last[children[have_more]] + 1
+    return parent, slot

@@ -1,0 +1,44 @@
+"""Creates and upgrades stores with Alembic, inside the caller's write transaction."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from sqlalchemy import Connection
+
+from hdstore.progress import Reporter
+from hdstore.resources import MIGRATIONS
+from hdstore.store.connections import beside, copy_store, driver
+from hdstore.store.formats import known_formats, stored_format
+from hdstore.store.views import install_views, views_set_aside
+
+
+def upgrade(connection: Connection, path: Path, reporter: Reporter, target: str = "head") -> None:
+    """Brings a blank database or an older store to the format `target`."""
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    with migrating(connection, path, reporter):
+        command.upgrade(config, target)
+
+
+@contextmanager
+def migrating(connection: Connection, path: Path, reporter: Reporter) -> Iterator[None]:
+    """What surrounds any run of migrations: a backup before, and the views after."""
+    before = stored_format(driver(connection), path)
+    if before not in (None, known_formats()[-1]):
+        backup = _unused_name(beside(path, f".format-{before}.backup"))
+        copy_store(path, backup)
+        reporter.notice(f"Upgrading {path} from format {before}. The old store is in {backup}.")
+    with views_set_aside(connection):
+        yield
+    # The views need the tables of the newest format.
+    if stored_format(driver(connection), path) == known_formats()[-1]:
+        install_views(connection)
+
+
+def _unused_name(path: Path) -> Path:
+    candidates = (beside(path, f"-{number}" if number > 1 else "") for number in count(1))
+    return next(candidate for candidate in candidates if not candidate.exists())

@@ -1,0 +1,62 @@
+"""Runs the migrations, for hdstore itself or for the `alembic` command."""
+
+import os
+import sys
+from pathlib import Path
+
+from alembic import context
+from alembic.util import CommandError
+from sqlalchemy import Connection
+
+from hdstore.errors import StoreError
+from hdstore.progress import Reporter
+from hdstore.store.all_tables import complete_metadata
+from hdstore.store.connections import driver, engine_for
+from hdstore.store.failures import explained
+from hdstore.store.formats import file_format
+from hdstore.store.locking import write_lock
+from hdstore.store.upgrade import migrating
+
+
+class StderrReporter(Reporter):
+    def notice(self, message: str) -> None:
+        print(message, file=sys.stderr)
+
+
+def migrate(connection: Connection) -> None:
+    metadata = complete_metadata()
+    context.configure(
+        connection=connection,
+        target_metadata=metadata,
+        render_as_batch=True,
+        # A user's own tables are no business of `alembic revision --autogenerate`.
+        include_name=lambda name, kind, _: kind != "table" or name in metadata.tables,
+    )
+    context.run_migrations()
+
+
+def migrate_named_store() -> None:
+    named = context.get_x_argument(as_dictionary=True).get("db") or os.environ.get("HDSTORE_DB")
+    path = Path(named or "hdstore.db").resolve()
+    reporter = StderrReporter()
+    with explained(path):
+        if path.exists():
+            file_format(path)
+        with (
+            engine_for(path, lambda: "rwc").begin() as connection,
+            write_lock(driver(connection), path, "alembic", reporter),
+        ):
+            if context.config.cmd_opts and context.config.cmd_opts.cmd[0].__name__ == "upgrade":
+                with migrating(connection, path, reporter):
+                    migrate(connection)
+            else:
+                migrate(connection)
+
+
+if "connection" in context.config.attributes:
+    migrate(context.config.attributes["connection"])
+else:
+    try:
+        migrate_named_store()
+    except StoreError as error:
+        raise CommandError(str(error)) from error
