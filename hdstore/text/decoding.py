@@ -76,7 +76,7 @@ def _decode_chunks(chunks: Iterable[bytes], source: str, encoding: str | None) -
         text = tidy(text.removesuffix(held_back))
         example = "latin-1"
         if found := _NOT_TEXT.search(text):
-            text, example = text[: found.start()], "utf-16-le"
+            text, example = text[: found.start()], "utf-16-le" if found.start() else "utf-16-be"
             problem = f"U+{ord(found[0]):04X} is not text"
         yield text
         line += text.count("\n")

@@ -37,11 +37,12 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Tree | None:
     known = _PIECES.setdefault((dialect, empties), {})
     if len(known) > _MAX_REMEMBERED_PIECES:
         known.clear()
-    max_depth = limits.MAX_TREE_DEPTH
     above: list[tuple[str, list[Tree]]] = []
     parent = ""
     children: list[Tree] = []
     pieces = original.split("(")
+    # The root that is added counts as a level, so that whatever is loaded can be read back.
+    max_depth = limits.MAX_TREE_DEPTH - (pieces[1].strip(" ") not in WRAPPERS)
     for text in pieces[1:]:
         try:
             label, word, closes = known[text]

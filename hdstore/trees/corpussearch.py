@@ -9,7 +9,6 @@ lemmas is judged by its neighbours, and the verdict is written into it as a CODE
 import re
 from enum import Enum
 
-from hdstore import limits
 from hdstore.trees.tree import ROOT, Tree
 
 
@@ -25,7 +24,6 @@ _VERDICTS = {Dialect.LEMMAS: "(CODE {COM:lemmas})", Dialect.PLAIN: "(CODE {COM:n
 _NEIGHBOURHOOD = 1_000  # characters on each side
 
 _ID = re.compile(r"\(ID ([^()]+?) ?\)[ )]*$|^\( ?\(ID ([^()]+?) ?\)")
-_ROOT = re.compile(r"^\(", re.MULTILINE)
 _LEAF = re.compile(r"\(([^\s()]++)\s++([^\s()]++)\s*+\)", re.ASCII)
 _EMPTY = re.compile(r"\*(?:[^*]+\*)?(?:[-=]\w+)*")
 _CLAUSE = re.compile(r"\(IP-(?:MAT|SUB)[^ ()]* ?\(")
@@ -53,7 +51,7 @@ def recognize(original: str, text: str = "", start: int = 0, stop: int = 0) -> t
     # A tree under TOP may be one that was exported, whose words must not be touched again.
     if not is_known and (original.startswith(f"({ROOT} ") or not _TELLTALE.search(original)):
         # Only a tree that lost its ID, in the middle of a file with lemmas, is still in doubt.
-        if not (is_wrapped and _between_ids(text, start, stop)):
+        if not (is_wrapped and _follows_an_id(text, start)):
             return Dialect.PENN, original
         if _lemma_evidence(original) is False or not _lemmas_around(text, start, stop):
             return Dialect.PENN, original
@@ -107,7 +105,7 @@ def _lemma_evidence(text: str) -> bool | None:
     """Whether the leaves carry lemmas, or None if they could be hyphenated words."""
     with_lemma = without = 0
     for tag, leaf in _LEAF.findall(text):
-        if tag in NOT_TEXT or tag == "-NONE-" or leaf[0] in "<{" or _is_empty(tag, leaf):
+        if tag in NOT_TEXT or tag in ("-NONE-", "ORTHO") or leaf[0] in "<{" or _is_empty(tag, leaf):
             continue
         form = _without_lemma(leaf)
         if form == leaf or leaf[0] == leaf[-1] == "-":  # as in -LRB-
@@ -121,12 +119,12 @@ def _lemma_evidence(text: str) -> bool | None:
     return True if with_lemma >= 3 + 4 * without else None
 
 
-def _between_ids(text: str, start: int, stop: int) -> bool:
-    before = text.rfind("(ID ", max(0, start - _NEIGHBOURHOOD), start)
-    if before < 0 or text.count("(", before, start) > 1:
+def _follows_an_id(text: str, start: int) -> bool:
+    """In CorpusSearch's own layout, that is: an export has no blank lines between its trees."""
+    if not text.endswith("\n\n", 0, start):
         return False
-    after = text.find("(ID ", stop, stop + limits.MAX_TREE_CHARACTERS)
-    return after >= 0 and len(_ROOT.findall(text, stop, after)) == 1
+    last_bracket = text.rfind("(", max(0, start - _NEIGHBOURHOOD), start)
+    return last_bracket >= 0 and text.startswith("(ID ", last_bracket)
 
 
 def _lemmas_around(text: str, start: int, stop: int) -> bool:

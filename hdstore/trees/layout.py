@@ -32,17 +32,19 @@ _FILLER = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 _NAME = re.compile(
-    r"""(?: [^\s()]++ (?=[ ]*+\t)                               # a first column
+    r"""(?: [^\s()]++ (?: [ ]*+ \t [^\s()]++ )* (?=[ ]*+\t)     # columns
           | (?: [^\W\d]++[ ] )? (?=[^\s()]*\d) [^\s()]++        # wsj_0001.3, Sentence 12:
           | [^\s()]++ (?<=:)                                    # first:
           | [^\s()]++ (?= [ ]++ \( [^()]*+ \( )                 # one word before a phrase
-        ) [^\S\n]*+ (?= \( | $ )""",
+        ) [^\S\n]*+ (?= \( | $ )
+        | \(? \d+[a-z]? \) (?= \s++ \( [^()]*+ \( )             # 12) or (12)""",
     re.VERBOSE | re.MULTILINE,
 )
-_LIST_NUMBER = re.compile(r"\(?\d+[a-z]?\)(?=\s+\()")
 _WRAPPER = re.compile(r"\(\s*+(?:(?:TOP|ROOT|VROOT)\s*+)?\(", re.ASCII)
-_BEFORE_WRAPPER = rf"\)[ \t]*+(?={_WRAPPER.pattern})|\n(?=[^()\n]*+{_WRAPPER.pattern})"
+_WRAPPER_MID_LINE = re.compile(rf"\)\s*+(?={_WRAPPER.pattern})", re.ASCII)
+_OPENING = re.compile(r"\([^\s()]*+\s*+", re.ASCII)
 _FLUSH_OPENING = re.compile(r"[^)\n]*+\n\(")
+_AFTER_BLANK_LINE = re.compile(r"\n[ \t]*+\n")
 _INDENT = re.compile(r"[ \t]*+")
 _LONGEST_STEP = 32
 _WIDEST_MARGIN = 100
@@ -50,69 +52,123 @@ _WIDEST_MARGIN = 100
 
 def find_trees(text: str) -> Iterator[Span]:
     """Every tree and every stretch of broken text, in order."""
-    # A bracket too many ends a tree early and makes trees of the rest. So trees are held back
-    # until one starts at the margin, and a stray bracket before that condemns them all.
-    held: list[Span] = []
-    margin = len(text)
-    name = None
-    in_header = True  # where a title or a paragraph is no mistake
-    is_flush = False  # whether this file leaves the inner lines of its trees unindented
-    position = 0
-    while (start := _after(_FILLER, text, position)) < len(text):
-        newline = text.rfind("\n", position, start)
-        starts_line = newline >= 0 or position == 0 or text[position - 1] == "\n"
-        indent = 0
-        if starts_line:
-            line_start = max(newline + 1, position)
-            indent = _after(_INDENT, text, line_start) - line_start
-            margin = min(margin, indent) if text[start] == "(" or not in_header else margin
-        at_margin = starts_line and indent <= margin
-        if (at_margin and text[start] != ")") or _WRAPPER.match(text, start):
-            yield from held
-            held = []
+    return _Scanner(text).spans()
 
-        if at_margin and (found := _LIST_NUMBER.match(text, start)):
-            position, name = found.end(), found[0].strip("()")
-            continue
-        if text[start] == "(":
-            stop = _tree_end(text, start)
-            if stop is not None and not _swallows_a_tree(text, start, stop, indent):
-                held.append(Span(start, stop, name))
-                position, name, in_header = stop, None, False
-                is_flush = is_flush or text.find("\n(", start, stop) >= 0
-                continue
-            problem = _why_unbalanced(text, start, stop)
-        elif text[start] == ")":
+
+class _Scanner:
+    """A bracket too many ends a tree early, and makes trees of the rest. So trees are held back
+    until the layout shows that a new one starts, and a stray bracket before that condemns them all.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.position = 0
+        self.held: list[Span] = []
+        self.name: str | None = None
+        self.margin = _WIDEST_MARGIN  # the least indentation so far
+        self.in_header = True  # where a title or a paragraph is no mistake
+        self.is_flush = False  # whether the inner lines of trees are left unindented
+
+    def spans(self) -> Iterator[Span]:
+        text = self.text
+        while (start := end_of_match(_FILLER, text, self.position)) < len(text):
+            indent = self._indent(start)
+            if self.held and self._starts_afresh(start, indent):
+                yield from self._release()
+            if not self._read_name(start, indent):
+                yield from self._read_tree(start, indent)
+        yield from self._release()
+
+    def _release(self) -> list[Span]:
+        released, self.held = self.held, []
+        return released
+
+    def _indent(self, start: int) -> int | None:
+        """The indentation of the line that `start` opens, or None if it is in mid-line."""
+        newline = self.text.rfind("\n", max(self.position - 1, 0), start)
+        if newline < 0 and self.position > 0:
+            return None
+        return end_of_match(_INDENT, self.text, newline + 1) - newline - 1
+
+    def _starts_afresh(self, start: int, indent: int | None) -> bool:
+        text, first = self.text, self.held[0].start
+        was_wrapped = bool(_WRAPPER.match(text, first))
+        if text[start] == ")":
+            return False
+        if indent is None:
+            return was_wrapped and bool(_WRAPPER.match(text, start))
+        if indent > self.margin + was_wrapped:  # `( (S` moves one right on losing its bracket
+            return False
+        if not self.is_flush or indent > self.margin or text[start] != "(":
+            return True
+        if _WRAPPER.match(text, start) or _AFTER_BLANK_LINE.search(text, self.position, start):
+            return True
+        return not was_wrapped and _opening(text, first).rstrip() == _opening(text, start).rstrip()
+
+    def _read_name(self, start: int, indent: int | None) -> bool:
+        found = _NAME.match(self.text, start)
+        if found is None or (found[0].endswith(")") and (indent is None or self.held)):
+            return False
+        self.position = found.end()
+        is_beside_tree = self.text.startswith("(", self.position)
+        if is_beside_tree or indent is not None:  # and so not a score after the last tree
+            self.name = " ".join(found[0].split()).strip("().:") or None
+        if is_beside_tree and indent is not None:
+            self.margin = min(self.margin, indent)
+        return True
+
+    def _read_tree(self, start: int, indent: int | None) -> Iterator[Span]:
+        text = self.text
+        if text[start] == ")":
             problem = "a closing bracket too many; remove it, or add the opening one that is lost"
-        elif found := _NAME.match(text, start):
-            position = found.end()
-            names_next_tree = starts_line or text.startswith("(", position)
-            name = found[0].strip().rstrip(".:") if names_next_tree else None
-            margin = min(margin, indent) if text.startswith("(", position) else margin
-            continue
+        elif text[start] == "(":
+            self.margin = self.margin if indent is None else min(self.margin, indent)
+            stop = _tree_end(text, start)
+            if stop is not None and not _swallows_a_tree(text, start, stop, self.margin):
+                self.held.append(Span(start, stop, self.name))
+                self.position, self.name, self.in_header = stop, None, False
+                self.is_flush = self.is_flush or text.find("\n(", start, stop) >= 0
+                return
+            problem = _why_unbalanced(text, start, stop)
         else:
-            position = newline if (newline := text.find("\n", start)) >= 0 else len(text)
-            line = text[start:position]
+            stop = newline if (newline := text.find("\n", start)) >= 0 else len(text)
+            line = text[start:stop].rstrip()
             problem = f"{line[:40]!r} is not a tree; if it is a comment, start it with #"
+            if indent is not None and not (self.in_header and " " in line):
+                self.margin = min(self.margin, indent)  # it may be a label that lost its bracket
             if "(" not in line and ")" not in line:
-                if not in_header and any(map(str.isalnum, line)):
-                    yield from held
-                    yield Span(start, position, problem=problem)
-                    held = []
-                continue
+                self.position = stop
+                if not self.in_header and any(map(str.isalnum, line)):
+                    yield from self._release()
+                    yield Span(start, stop, problem=problem)
+                return
 
-        first = held[0].start if held else start
-        margin = min(margin, indent) if starts_line else margin
-        by_blank_line = is_flush or bool(_FLUSH_OPENING.match(text, first))
-        position = _next_tree(text, start, margin, by_blank_line)
-        yield Span(first, position, problem=problem)
-        held, name, in_header = [], None, False
-    yield from held
+        first = condemned[0].start if (condemned := self._release()) else start
+        self.position, self.name, self.in_header = self._next_tree(first, start), None, False
+        yield Span(first, self.position, problem=problem)
+
+    def _next_tree(self, first: int, fault: int) -> int:
+        """Where reading can go on, after the fault in the tree that starts at `first`."""
+        text = self.text
+        margin = rf"[ \t]{{0,{self.margin}}}"
+        pattern = rf"\n(?={margin}[^\s)])"
+        self.is_flush = self.is_flush or bool(_FLUSH_OPENING.match(text, first))
+        if self.is_flush:
+            pattern = rf"\n(?={margin}{_WRAPPER.pattern})|\n[ \t]*+{pattern}"
+        found = re.compile(pattern, re.ASCII).search(text, fault)
+        if found is None and text.rfind("\n", 0, fault) < 0:  # all the trees are on one line
+            found = _WRAPPER_MID_LINE.search(text, fault)
+        return found.end() if found else len(text)
 
 
-def _after(pattern: re.Pattern[str], text: str, position: int) -> int:
+def end_of_match(pattern: re.Pattern[str], text: str, position: int) -> int:
     found = pattern.match(text, position)
     return found.end() if found else position
+
+
+def _opening(text: str, start: int) -> str:
+    """The bracket at `start`, its label, and the space after that."""
+    return text[start : end_of_match(_OPENING, text, start)]
 
 
 @cache
@@ -126,22 +182,34 @@ def _tree_end(text: str, start: int) -> int | None:
     With `depth` brackets open, the tree cannot end before `depth` more have closed, so the
     search leaps that far at once.
     """
-    position, depth = start + 1, 1
     limit = min(start + limits.MAX_TREE_CHARACTERS, len(text))
+    position, depth = start + 1, 1
     while depth:
-        step = min(depth, _LONGEST_STEP)
+        step = depth if depth < _LONGEST_STEP else _LONGEST_STEP
         found = _closing_brackets(step).match(text, position, limit)
         if found is None:
             return None
-        depth += text.count("(", position, found.end()) - step
-        position = found.end()
+        stop = found.end()
+        depth += text.count("(", position, stop) - step
+        position = stop
     return position
 
 
-def _swallows_a_tree(text: str, start: int, stop: int, indent: int) -> bool:
-    """Whether a lost bracket is made up for by a stray one in a later tree."""
-    first_leaf = text.find(")", start)
-    return bool(_wrapper_at_margin(min(indent, _WIDEST_MARGIN)).search(text, first_leaf, stop))
+def _swallows_a_tree(text: str, start: int, stop: int, margin: int) -> bool:
+    """Whether a lost bracket seems to be made up for by a stray one in a later tree."""
+    first_break = text.find("\n", text.find(")", start), stop)
+    if first_break < 0:
+        return False
+    if _wrapper_at_margin(margin).search(text, first_break, stop):
+        return True
+    # With no wrappers, the sign is that every line opens as the first does.
+    opening = _opening(text, start)
+    return (
+        opening[1:].strip() != ""
+        and "\n" not in opening
+        and not text.startswith(opening * 2, start)
+        and text.count("\n" + opening, start, stop) == text.count("\n", start, stop)
+    )
 
 
 @cache
@@ -150,21 +218,11 @@ def _wrapper_at_margin(margin: int) -> re.Pattern[str]:
 
 
 def _why_unbalanced(text: str, start: int, stop: int | None) -> str:
-    limit = start + limits.MAX_TREE_CHARACTERS
     if stop is not None:
         return "another tree starts inside this one; add the closing bracket that is lost"
-    if limit < len(text):
+    if start + limits.MAX_TREE_CHARACTERS < len(text):
         return (
             f"this tree does not end within the limit of {limits.MAX_TREE_CHARACTERS:,} "
             "characters; add the closing bracket that is lost, or split the tree"
         )
     return "this tree is never closed; add the closing bracket that is lost"
-
-
-def _next_tree(text: str, position: int, margin: int, by_blank_line: bool) -> int:
-    """Where reading can go on after the fault at `position`."""
-    line = r"\n[ \t]*+\n" if by_blank_line else r"\n"
-    indent = min(margin, _WIDEST_MARGIN)
-    resumption = re.compile(rf"{_BEFORE_WRAPPER}|{line}(?=[ \t]{{0,{indent}}}[^\s)])", re.ASCII)
-    found = resumption.search(text, position)
-    return found.end() if found else len(text)

@@ -11,57 +11,50 @@ from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import escape_brackets, split_tokens
 from hdstore.trees.cleaning import too_deep
-from hdstore.trees.layout import Span
+from hdstore.trees.layout import Span, end_of_match
 
 _FILLER = r"(?:\s++|%.*+|/\*(?s:.*?)\*/)*+"
 _ATOM = (
     r"""'(?:[^'\\\n]++|''|\\x[0-9a-fA-F]+\\|\\[0-7]+\\|\\.)*+'|"(?:[^"\\\n]++|""|\\.)*+"|"""
     r"""[^\s\[\],'"%|()]++"""
 )
-_SKIP = re.compile(_FILLER)
+_BETWEEN_TREES = re.compile(r"(?:\s++|(?:[%#]|:-).*+|/\*(?s:.*?)\*/)*+")
+_HEADER = re.compile(rf"(?:{_BETWEEN_TREES.pattern}[^][\n]*+\n)*+")
+_NAME = re.compile(r"([^][\s,]++)[ \t]++(?=\[)")
 _TOKEN = re.compile(rf"{_FILLER}({_ATOM}|.|\Z)")
 _FULL_STOP = re.compile(rf"{_FILLER}\.")
-_FIRST_TREE = re.compile(rf"^[ \t]*+\[{_FILLER}(?:{_ATOM}){_FILLER},{_FILLER}\[", re.MULTILINE)
+_FIRST_BRACKET = re.compile(
+    rf"(?:[%#]|:-).*+|/\*(?s:.*?)\*/|(\()|(\[){_FILLER}(?:{_ATOM}){_FILLER},{_FILLER}\["
+)
 _ESCAPE = r"\\x([0-9a-fA-F]+)\\|\\([0-7]+)\\|\\u([0-9a-fA-F]{4})|\\U([0-9a-fA-F]{8})|\\(.)"
 _NO_CHILDREN = "0"
 
 
 def is_prolog(text: str) -> bool:
     """Whether a list tree opens before any round bracket does, comments apart."""
-    start = _skip(text, 0)
-    bracket = text.find("(", start)
-    if text.startswith("[", start) and bracket >= 0:
-        bracket = text.find("\n", bracket)  # the first word may be '('
-    return bool(_FIRST_TREE.search(text, text.rfind("\n", 0, start) + 1, _or_end(text, bracket)))
+    brackets = (found[1] or found[2] for found in _FIRST_BRACKET.finditer(text))
+    return next(filter(None, brackets), None) == "["
 
 
 def find_trees(text: str) -> Iterator[tuple[Span, str]]:
     """Every tree with its bracketed form, and every stretch of broken text, in order."""
-    position = 0
-    while (start := _skip(text, position)) < len(text):
-        tokens = _Tokens(text, start)
+    position = end_of_match(_HEADER, text, 0)
+    while (start := end_of_match(_BETWEEN_TREES, text, position)) < len(text):
+        name = _NAME.match(text, start)
+        tokens = _Tokens(text, name.end() if name else start)
         try:
             brackets = _brackets(tokens)
             full_stop = _FULL_STOP.match(text, tokens.position)
             position = full_stop.end() if full_stop else tokens.position
-            if not full_stop and tokens.peek() not in ("[", ""):
+            if not full_stop and tokens.peek() in ("]", ","):
                 tokens.expect(".")
         except InputError as error:
             margin = min(start - text.rfind("\n", 0, start) - 1, 1_000)
-            following = re.compile(rf"\n(?=[ \t]{{0,{margin}}}\[)").search(text, start)
+            following = re.compile(rf"\n(?=[ \t]{{0,{margin}}}[^]\s,])").search(text, start)
             position = following.end() if following else len(text)
             yield Span(start, position, problem=error.problem), ""
         else:
-            yield Span(start, position), brackets
-
-
-def _skip(text: str, position: int) -> int:
-    found = _SKIP.match(text, position)
-    return found.end() if found else position
-
-
-def _or_end(text: str, position: int) -> int:
-    return position if position >= 0 else len(text)
+            yield Span(start, position, name[1] if name else None), brackets
 
 
 class _Tokens:

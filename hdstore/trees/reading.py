@@ -96,7 +96,7 @@ def read_tree(text: str) -> Tree:
         elif not closing:
             above.append((parent, children))
             parent, children = label, []
-            if len(above) > limits.MAX_TREE_DEPTH + 2:  # a tag, and the root that is added
+            if len(above) > limits.MAX_TREE_DEPTH + 1:  # the limit does not count tags
                 raise too_deep()
         elif above:
             finished = Tree(parent, tuple(children))
