@@ -1,7 +1,8 @@
-"""Every table of the newest format, for Alembic to compare with the migrations."""
+"""Every table and setting of the newest format: what the migrations must add up to."""
 
 import importlib
 from pathlib import Path
+from types import ModuleType
 
 from sqlalchemy import MetaData
 
@@ -9,7 +10,16 @@ from hdstore.store.schema import metadata
 
 
 def complete_metadata() -> MetaData:
-    """Each model declares its tables in a `*_schema` module beside this one."""
-    for path in sorted(Path(__file__).parent.glob("*_schema.py")):
-        importlib.import_module(f"hdstore.store.{path.stem}")
+    _schema_modules()
     return metadata
+
+
+def default_settings() -> dict[str, float]:
+    declared = (getattr(module, "DEFAULT_SETTINGS", {}) for module in _schema_modules())
+    return {name: value for settings in declared for name, value in settings.items()}
+
+
+def _schema_modules() -> list[ModuleType]:
+    """Each model declares its tables and settings in a `*_schema` module beside this one."""
+    paths = sorted(Path(__file__).parent.glob("*_schema.py"))
+    return [importlib.import_module(f"hdstore.store.{path.stem}") for path in paths]

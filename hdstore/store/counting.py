@@ -10,22 +10,29 @@ from sqlalchemy import Connection
 from hdstore.store import schema
 from hdstore.store.bulk import as_json
 from hdstore.store.connections import driver
-from hdstore.store.exact_counts import ExactCounter, clear_exact_counts
-from hdstore.store.markov_counts import MarkovCounter, clear_markov_counts
+from hdstore.store.exact_counts import ExactCounter, clear_exact_counts, exact_discrepancies
+from hdstore.store.markov_counts import MarkovCounter, clear_markov_counts, markov_discrepancies
 from hdstore.store.nodes import Integers
 
 BATCH_NODES = 200_000
 
 # What each table of events holds for the nodes from :first to :last, with its columns in order.
 EVENTS = {
-    schema.rule_event: "SELECT head_id, rule_id, id FROM node WHERE id BETWEEN :first AND :last",
+    schema.rule_event: """
+        SELECT head_id, rule_id, id AS node_id FROM node WHERE id BETWEEN :first AND :last
+    """,
     schema.dependency: """
-        SELECT parent.head_id, child.head_id, parent.rule_id, child.slot, child.id
+        SELECT
+            parent.head_id, child.head_id AS dependent_id, parent.rule_id, child.slot,
+            child.id AS node_id
         FROM node AS child CROSS JOIN node AS parent ON parent.id = child.parent_id
         WHERE child.id BETWEEN :first AND :last AND child.head_node_id != parent.head_node_id
     """,
 }
 
+NODES_BETWEEN = f"""
+    SELECT {", ".join(schema.node.columns.keys())} FROM node WHERE id BETWEEN ? AND ? ORDER BY id
+"""
 _NODE_RANGES = """
     SELECT root.id, root.last_id
     FROM tree CROSS JOIN node AS root ON root.id = tree.root_id
@@ -59,7 +66,7 @@ class Counts:
     def finish(self) -> None:
         for counter in self._counters:
             counter.finish()
-        for first, last in joined(self._ranges):
+        for first, last in _joined(self._ranges):
             for table, events in EVENTS.items():
                 columns = ", ".join(table.columns.keys())
                 # Rows that come in the order of the key touch each page once.
@@ -80,7 +87,7 @@ def uncount_trees(connection: Connection, tree_ids: Iterable[int]) -> None:
         return
     counts = Counts(connection, -1)
     for first, last in node_ranges(raw, counted, BATCH_NODES):
-        counts.add(stored_nodes(raw, first, last))
+        counts.add(_stored_nodes(raw, first, last))
     counts.finish()
 
 
@@ -91,22 +98,24 @@ def clear_counts(connection: Connection) -> None:
         connection.execute(table.delete())
 
 
+def count_discrepancies(connection: Connection) -> list[str]:
+    """How the models' count tables differ from what they count."""
+    return exact_discrepancies(connection) + markov_discrepancies(connection)
+
+
 def node_ranges(
     connection: sqlite3.Connection, tree_ids: Iterable[int], size: float = np.inf
 ) -> list[tuple[int, int]]:
     """The trees' nodes, as few ranges of ids. A range ends once it has `size` nodes."""
-    return list(joined(connection.execute(_NODE_RANGES, [as_json(tree_ids)]), size))
+    return list(_joined(connection.execute(_NODE_RANGES, [as_json(tree_ids)]), size))
 
 
-def stored_nodes(connection: sqlite3.Connection, first: int, last: int) -> Integers:
-    columns = schema.node.columns.keys()
-    rows = connection.execute(
-        f"SELECT {', '.join(columns)} FROM node WHERE id BETWEEN ? AND ? ORDER BY id", (first, last)
-    )
-    return np.fromiter(chain.from_iterable(rows), dtype=np.int64).reshape(-1, len(columns))
+def _stored_nodes(connection: sqlite3.Connection, first: int, last: int) -> Integers:
+    values = chain.from_iterable(connection.execute(NODES_BETWEEN, (first, last)))
+    return np.fromiter(values, dtype=np.int64).reshape(-1, len(schema.node.columns))
 
 
-def joined(ranges: Iterable[tuple[int, int]], size: float = np.inf) -> Iterator[tuple[int, int]]:
+def _joined(ranges: Iterable[tuple[int, int]], size: float = np.inf) -> Iterator[tuple[int, int]]:
     """Joins each range to the one before, if they touch and that one is still under `size`."""
     held = None
     for first, last in ranges:

@@ -1,5 +1,6 @@
 """Turns trees into rows, a batch at a time, so that memory stays flat."""
 
+import sqlite3
 from collections import defaultdict
 from itertools import count
 from typing import Any, NamedTuple
@@ -11,8 +12,8 @@ from hdstore.store import schema
 from hdstore.store.bulk import insert_integers
 from hdstore.store.connections import driver
 from hdstore.store.counting import BATCH_NODES, Counts
-from hdstore.store.nodes import node_rows
-from hdstore.store.vocabulary import Production, Vocabulary, next_id_of
+from hdstore.store.nodes import Integers, node_rows
+from hdstore.store.vocabulary import Production, Vocabulary, headed_rules, next_id_of
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.tree import Tree
 
@@ -26,19 +27,23 @@ class TreeRow(NamedTuple):
 
 
 class Batch:
-    """Trees that are headed and counted alike, each held as just its productions in preorder."""
+    """Trees that are headed alike, each held as just its productions in preorder."""
 
-    def __init__(self, heads: HeadRules, counted: bool) -> None:
+    def __init__(self, heads: HeadRules) -> None:
         self.heads = heads
-        self.counted = counted
         self.productions: dict[Production, int] = defaultdict(count().__next__)
-        self.uses: list[int] = []  # for each node, the number of its production
-        self.tree_ids: list[int] = []
-        self.sizes: list[int] = []
+        self._uses: list[int] = []  # for each node, the number of its production
+        self._trees: list[tuple[int, int, int]] = []  # id, number of nodes, root's id
 
-    def add(self, tree_id: int, tree: Tree) -> list[str]:
-        """Returns the tree's words. A cleaned tree has words only as the one child of a tag."""
-        productions, uses = self.productions, self.uses
+    def __len__(self) -> int:
+        return len(self._uses)
+
+    def accepts(self, heads: HeadRules) -> bool:
+        return heads is self.heads and len(self) < BATCH_NODES
+
+    def add(self, tree_id: int, tree: Tree, root_id: int) -> TreeRow:
+        """The tree must be cleaned, so that a word is always the one child of a tag."""
+        productions, uses = self.productions, self._uses
         size_before = len(uses)
         words = []
         pending = [tree]
@@ -51,20 +56,33 @@ class Batch:
             else:
                 uses.append(productions[node.label, tuple([child.label for child in children])])
                 pending += children[::-1]
-        self.tree_ids.append(tree_id)
-        self.sizes.append(len(uses) - size_before)
-        return words
+        self._trees.append((tree_id, len(uses) - size_before, root_id))
+        return TreeRow(" ".join(words), len(words), root_id)
+
+    def vocabulary(self, connection: sqlite3.Connection) -> Vocabulary:
+        return Vocabulary(connection, headed_rules(self.productions, self.heads))
+
+    def nodes(self, vocabulary: Vocabulary) -> Integers:
+        tree_ids, sizes, root_ids = np.array(self._trees, dtype=np.int64).T
+        return node_rows(vocabulary.rule_rows()[self._uses], tree_ids, sizes, root_ids)
+
+    def unheaded_labels(self) -> set[str]:
+        """The labels that have a head to choose and no head rule to choose it."""
+        branching = {
+            label for label, below in self.productions if type(below) is tuple and len(below) > 1
+        }
+        return {label for label in branching if not self.heads.covers(label)}
 
 
 class Deriver:
     """Writes the words, rules, nodes, events and counts of the trees that it is given."""
 
     def __init__(self, connection: Connection) -> None:
-        self.unheaded_labels: set[str] = set()  # those that needed a head rule and had none
+        self.unheaded_labels: set[str] = set()
         self._connection = connection
-        self._vocabulary = Vocabulary(driver(connection))
         self._counts = Counts(connection, +1)
         self._batch: Batch | None = None
+        self._is_counted = False
         self._first_id = next_id_of(driver(connection), "node")  # of the batch's nodes
         # Building an index at the end is quicker than growing it, but only pays from nothing.
         self._dropped_indexes = list(schema.node.indexes) if self._first_id == 1 else []
@@ -72,17 +90,10 @@ class Deriver:
             index.drop(connection, checkfirst=True)
 
     def add(self, tree_id: int, tree: Tree, heads: HeadRules, counted: bool) -> TreeRow:
-        batch = self._batch
-        if (
-            batch is None
-            or len(batch.uses) >= BATCH_NODES
-            or (batch.heads, batch.counted) != (heads, counted)
-        ):
+        if self._batch is None or not self._batch.accepts(heads) or counted != self._is_counted:
             self._write_batch()
-            batch = self._batch = Batch(heads, counted)
-        root_id = self._first_id + len(batch.uses)
-        words = batch.add(tree_id, tree)
-        return TreeRow(" ".join(words), len(words), root_id)
+            self._batch, self._is_counted = Batch(heads), counted
+        return self._batch.add(tree_id, tree, self._first_id + len(self._batch))
 
     def finish(self) -> None:
         self._write_batch()
@@ -94,14 +105,11 @@ class Deriver:
         batch, self._batch = self._batch, None
         if batch is None:
             return
-        rules = self._vocabulary.rules(list(batch.productions), batch.heads)
-        tree_ids, sizes = np.array(batch.tree_ids), np.array(batch.sizes)
-        nodes = node_rows(rules[np.array(batch.uses)], tree_ids, sizes, self._first_id)
+        vocabulary = batch.vocabulary(driver(self._connection))
+        vocabulary.store_new()
+        nodes = batch.nodes(vocabulary)
         insert_integers(driver(self._connection), schema.node, nodes)
         self._first_id += len(nodes)
-        if batch.counted:
+        self.unheaded_labels |= batch.unheaded_labels()
+        if self._is_counted:
             self._counts.add(nodes)
-        branching = {
-            label for label, below in batch.productions if type(below) is tuple and len(below) > 1
-        }
-        self.unheaded_labels.update(label for label in branching if not batch.heads.covers(label))

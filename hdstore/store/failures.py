@@ -29,6 +29,10 @@ def result_code(error: sqlite3.Error) -> int:
     return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
 
 
+def damaged(path: Path, detail: str) -> StoreError:
+    return StoreError(f"{path}: {_ADVICE[sqlite3.SQLITE_CORRUPT].format(detail)}")
+
+
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Raises StoreError, or KeyboardInterrupt for Ctrl-C, in place of an error from SQLite."""

@@ -1,12 +1,152 @@
-"""`check` compares everything derived with the trees as read; `rebuild` derives it all again."""
+"""Compares all that is derived with the trees as read, layer by layer."""
 
-from sqlalchemy import select
+import sqlite3
+from collections.abc import Iterator
+
+import numpy as np
+from sqlalchemy import Connection
 
 from hdstore.progress import SILENT, Reporter
-from hdstore.store import schema
+from hdstore.resources import query_text
+from hdstore.store.all_tables import complete_metadata, default_settings
 from hdstore.store.bulk import collector_paused
-from hdstore.store.corpus import cleaned, stored_head_rules
-from hdstore.store.counting import clear_counts
+from hdstore.store.counting import (
+    EVENTS,
+    NODES_BETWEEN,
+    count_discrepancies,
+    node_ranges,
+)
 from hdstore.store.database import Database, driver
-from hdstore.store.deriving import Deriver
-from hdstore.store.views import install_views, replaced_views
+from hdstore.store.deriving import Batch
+from hdstore.store.failures import damaged
+from hdstore.store.rebuilding import STRAY_SOURCES, rebuild, report_replaced_views, source_trees
+from hdstore.store.views import broken_views
+from hdstore.store.vocabulary import UNUSED, word_shape_parameters
+
+__all__ = ["check", "rebuild"]
+
+_WORDS_AT_ONCE = 10_000
+
+_COUNTED_TREES = """
+    SELECT tree.id
+    FROM treebank JOIN file ON file.treebank_id = treebank.id JOIN tree ON tree.file_id = file.id
+    WHERE NOT held_out
+"""
+_MISSPELLED_RULES = """
+    SELECT count(*)
+    FROM rule
+    LEFT JOIN label ON label.id = rule.label_id
+    LEFT JOIN word ON word.id = rule.word_id
+    WHERE rule.text IS NOT label.text || ' ->' || coalesce(' ' || word.text, '') || coalesce((
+        SELECT group_concat(' ' || child.text, '')
+        FROM rule_child CROSS JOIN label AS child ON child.id = rule_child.label_id
+        WHERE rule_id = rule.id AND slot BETWEEN 1 AND rule.arity
+    ), '') OR rule.arity != (SELECT count(*) FROM rule_child WHERE rule_id = rule.id)
+"""
+
+
+def check(database: Database, reporter: Reporter = SILENT) -> list[str]:
+    """What is wrong with the store, a line for each problem; nothing if it is sound."""
+    with database.reading() as connection, collector_paused():
+        (verdict,) = driver(connection).execute("PRAGMA integrity_check(1)").fetchone()
+        if verdict != "ok":
+            raise damaged(database.path, " ".join(verdict.split()))
+        if problems := list(_missing_parts(connection)):
+            return problems
+        report_replaced_views(connection, reporter)
+        problems += _tree_problems(connection, reporter)
+        steps = (_stray_rows, _vocabulary_problems, _event_problems, count_discrepancies)
+        for done, step in enumerate(steps):
+            reporter.progress("Checking counts", done, len(steps))
+            problems += step(connection)
+        reporter.progress("Checking counts", len(steps), len(steps))
+        problems += (f"view {name}: {why}" for name, why in broken_views(connection).items())
+    return problems
+
+
+def _missing_parts(connection: Connection) -> Iterator[str]:
+    raw = driver(connection)
+    present = {name for (name,) in raw.execute("SELECT name FROM sqlite_master")}
+    for table in complete_metadata().sorted_tables:
+        if table.name not in present:
+            yield f"{table.name}: the table is missing"
+        else:
+            lost = (index.name for index in table.indexes if index.name not in present)
+            yield from (f"{table.name}: the index {name} is missing" for name in lost)
+    if "settings" in present:
+        values = dict(raw.execute("SELECT name, value FROM settings"))
+        for name in default_settings():
+            if not isinstance(values.get(name), float):
+                yield f"settings: {name} is missing, or is not a number"
+
+
+def _tree_problems(connection: Connection, reporter: Reporter) -> Iterator[str]:
+    raw = driver(connection)
+    misworded: list[int] = []
+    misshapen: list[int] = []
+    batch, nodes = None, 0
+    for source in source_trees(connection, reporter, "Checking trees"):
+        if batch is None or not batch.accepts(source.heads):
+            misshapen += _trees_with_wrong_nodes(raw, batch)
+            batch = Batch(source.heads)
+        root_id = source.row.root_id if isinstance(source.row.root_id, int) else 0
+        nodes -= len(batch)
+        if batch.add(source.id, source.tree, root_id) != source.row:
+            misworded.append(source.id)
+        nodes += len(batch)
+    misshapen += _trees_with_wrong_nodes(raw, batch)
+    for table, trees in ("tree", misworded), ("node", misshapen):
+        if trees:
+            others = f" and {len(trees) - 1:,} more" if trees[1:] else ""
+            yield f"{table}: differs from the original text of tree {trees[0]}{others}"
+    if (stored := _count(raw, "node")) != nodes:
+        yield f"node: the trees have {nodes:,} nodes, but {stored:,} are stored"
+
+
+def _trees_with_wrong_nodes(connection: sqlite3.Connection, batch: Batch | None) -> list[int]:
+    if batch is None:
+        return []
+    expected = batch.nodes(batch.vocabulary(connection))
+    wrong = []
+    for nodes in np.split(expected, np.flatnonzero(expected[:, 2] == 0)[1:]):  # at each root
+        stored = connection.execute(NODES_BETWEEN, (int(nodes[0, 0]), int(nodes[-1, 0])))
+        if list(map(list, stored)) != nodes.tolist():
+            wrong.append(int(nodes[0, 1]))
+    return wrong
+
+
+def _stray_rows(connection: Connection) -> Iterator[str]:
+    for table, condition in (*STRAY_SOURCES, *UNUSED.items()):
+        if stray := _count(driver(connection), f"{table} WHERE {condition}"):
+            yield f"{table}: rows that belong to nothing: {stray:,}"
+
+
+def _vocabulary_problems(connection: Connection) -> Iterator[str]:
+    raw = driver(connection)
+    if misspelled := raw.execute(_MISSPELLED_RULES).fetchone()[0]:
+        yield f"rule: rows whose text differs from their label, children or word: {misspelled:,}"
+    words, wrong = raw.execute("SELECT text, folded, shape, casing FROM word"), 0
+    while stored := words.fetchmany(_WORDS_AT_ONCE):
+        parameters = word_shape_parameters(str(row[0]) for row in stored)
+        wrong += len(set(stored) - set(raw.execute(query_text("lookups/word_shapes"), parameters)))
+    if wrong:
+        yield f"word: rows with the wrong folded form, shape or casing: {wrong:,}"
+
+
+def _event_problems(connection: Connection) -> Iterator[str]:
+    raw = driver(connection)
+    ranges = node_ranges(raw, (tree_id for (tree_id,) in raw.execute(_COUNTED_TREES)))
+    for table, events in EVENTS.items():
+        statement = (
+            f"SELECT count(*), count(stored.node_id) FROM ({events}) "
+            f"LEFT JOIN {table.name} AS stored USING ({', '.join(table.columns.keys())})"
+        )
+        counts = [raw.execute(statement, {"first": a, "last": b}).fetchone() for a, b in ranges]
+        expected, found = sum(row[0] for row in counts), sum(row[1] for row in counts)
+        missing, surplus = expected - found, _count(raw, table.name) - found
+        if missing or surplus:
+            yield f"{table.name}: differs from the nodes: {missing:,} missing, {surplus:,} too many"
+
+
+def _count(connection: sqlite3.Connection, rows: str) -> int:
+    return int(connection.execute(f"SELECT count(*) FROM {rows}").fetchone()[0])

@@ -30,6 +30,11 @@ _INSERT_TREE = """
     INSERT INTO tree (id, file_id, line, name, original, sentence, length, root_id)
     VALUES (?, ?, ?, ?, ?, ?, ?, ?)
 """
+_FILES_AT_PATHS = """
+    SELECT file.id, treebank.name, file.path, file.sha256
+    FROM file JOIN treebank ON treebank.id = file.treebank_id
+    WHERE file.path IN (SELECT value FROM json_each(?))
+"""
 _FILE_WITH_HASH = """
     SELECT treebank.name, file.path
     FROM file JOIN treebank ON treebank.id = file.treebank_id
@@ -78,7 +83,9 @@ def load(
             collector_paused(),
         ):
             outdated = _outdated_files(driver(connection), files, replace)
-            _remove_files(connection, outdated)
+            if name is None and len(homes := set(outdated.values())) == 1:
+                summary.treebank = homes.pop()  # a corrected file stays where it was
+            _remove_files(connection, list(outdated))
             summary.replaced_files = len(outdated)
             _Load(connection, summary, rules, encoding, empties, skip_bad, reporter).run(files)
     return summary
@@ -236,22 +243,20 @@ def _head_rules(heads: PathLike, encoding: str | None) -> HeadRules:
 
 def _outdated_files(
     connection: sqlite3.Connection, files: Sequence[IncomingFile], replace: bool
-) -> list[int]:
-    """The stored files that this load replaces: those that came from the same paths."""
+) -> dict[int, str]:
+    """The stored files that this load replaces, by their paths: each one's id and treebank."""
     incoming = {file.path: file for file in files if not file.is_piped}
-    stored = connection.execute(
-        "SELECT id, path, sha256 FROM file WHERE path IN (SELECT value FROM json_each(?))",
-        [as_json(incoming)],
-    ).fetchall()
+    stored = connection.execute(_FILES_AT_PATHS, [as_json(incoming)]).fetchall()
     if replace:
-        return [file_id for file_id, _, _ in stored]
-    for _, path, sha256 in stored:
+        return {file_id: treebank for file_id, treebank, _, _ in stored}
+    for _, treebank, path, sha256 in stored:
         if incoming[path].sha256 != sha256:
-            problem = (
-                "has changed since it was loaded; add --replace to load it in place of the old"
+            raise InputError(
+                f"has changed since it was loaded into '{treebank}'; "
+                "add --replace to load it in place of the old one",
+                incoming[path].name,
             )
-            raise InputError(problem, incoming[path].name)
-    return []
+    return {}
 
 
 def _remove_files(connection: Connection, file_ids: Sequence[int]) -> None:

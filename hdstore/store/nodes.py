@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 Integers = NDArray[np.int64]
 
 
-def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, first_id: int) -> Integers:
+def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, root_ids: Integers) -> Integers:
     """The rows of `node`, with its columns in order.
 
-    `rules` is [node, 6]: each node's rule as `Vocabulary.rules` gives it. `sizes` holds the number
-    of nodes in each tree.
+    `rules` is [node, 6]: each node's rule as `Vocabulary.rule_rows` gives it. For each tree,
+    `sizes` holds the number of its nodes, and `root_ids` the id from which they are numbered.
     """
     rule_id, label_id, arity, head_slot, word_id, has_word = rules.T
     index = np.arange(len(rules))
@@ -31,18 +31,19 @@ def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, first_id: in
     words_through = np.cumsum(has_word)
     words_before = words_through - has_word
     words_before_tree = np.repeat(words_before[~has_parent], sizes)
+    ids = index + np.repeat(root_ids - index[~has_parent], sizes)
     columns = (
-        first_id + index,
+        ids,
         np.repeat(tree_ids, sizes),
-        np.where(has_parent, first_id + parent, 0),
-        first_id + last,
+        np.where(has_parent, ids[parent], 0),
+        ids[last],
         slot,
         label_id,
         rule_id,
         words_before - words_before_tree,
         words_through[last] - words_before_tree,
         word_id[head_node],
-        first_id + head_node,
+        ids[head_node],
     )
     return np.stack(columns, axis=1)
 

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,81 +16,120 @@ from hdstore.trees.heads import HeadRules
 # A label over a word as spelled, or over child labels (none, for an empty constituent).
 Production = tuple[str, str | tuple[str, ...]]
 
-_RuleKey = tuple[str, int, int]  # text, arity, head slot
-
 _STORED_RULES = """
     SELECT rule.text, rule.arity, rule.head_slot, rule.id
     FROM json_each(?) AS wanted CROSS JOIN rule ON rule.text = wanted.value
 """
 
+# The rows of each table that no stored tree needs, in the order in which they can be deleted.
+UNUSED = {
+    "rule": "NOT EXISTS (SELECT 1 FROM node WHERE node.rule_id = rule.id)",
+    "rule_child": "rule_id NOT IN (SELECT id FROM rule)",
+    "label": "NOT EXISTS (SELECT 1 FROM rule WHERE rule.label_id = label.id)",
+    # The word '' stays while there is an empty constituent for it to head.
+    "word": """
+        NOT EXISTS (SELECT 1 FROM rule WHERE rule.word_id = word.id)
+        AND (text != '' OR NOT EXISTS (SELECT 1 FROM rule WHERE word_id IS NULL AND arity = 0))
+    """,
+}
+
+
+class Rule(NamedTuple):
+    """A production as the store sees it: with its word normalized, or its head chosen."""
+
+    key: tuple[str, int, int]  # text, arity and head slot, which together are unique
+    label: str
+    children: tuple[str, ...]
+    word: str | None  # '' for an empty constituent; None over labels
+
+
+def headed_rules(productions: Iterable[Production], heads: HeadRules) -> list[Rule]:
+    rules = []
+    for label, below in productions:
+        if isinstance(below, str):
+            word = normalize(below)
+            rules.append(Rule((rule_text(label, (word,)), 0, 0), label, (), word))
+        elif below:
+            key = rule_text(label, below), len(below), heads.head_index(label, below) + 1
+            rules.append(Rule(key, label, below, None))
+        else:
+            rules.append(Rule((rule_text(label, ()), 0, 0), label, (), ""))
+    return rules
+
 
 class Vocabulary:
-    """Looks up only what it is asked for, so neither time nor memory grows with the store."""
+    """The ids of some rules, and of their labels and words.
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    It looks up only those, so neither its time nor its memory grows with the store.
+    """
+
+    def __init__(self, connection: sqlite3.Connection, rules: Sequence[Rule]) -> None:
         self._connection = connection
+        self._rules = rules
+        self._labels = self._look_up("label", (rule.label for rule in rules))
+        self._words = self._look_up("word", (rule.word for rule in rules if rule.word is not None))
+        stored = connection.execute(_STORED_RULES, [as_json(rule.key[0] for rule in rules)])
+        self._rule_ids = {(text, arity, slot): rule_id for text, arity, slot, rule_id in stored}
 
-    def rules(self, productions: Sequence[Production], heads: HeadRules) -> Integers:
-        """A row for each: rule id, label id, arity, head slot, word id, whether it has a word.
+    def store_new(self) -> None:
+        """Stores the labels, words and rules that are not stored yet."""
+        labels = [label for label, label_id in self._labels.items() if not label_id]
+        self._connection.executemany("INSERT INTO label (text) VALUES (?)", zip(labels))
+        self._labels |= self._look_up("label", labels)
 
-        The word id is that of '' for an empty constituent, and 0 for a rule over labels.
-        """
-        keys: list[_RuleKey] = []
-        words: list[str | None] = []
-        for label, below in productions:
-            if isinstance(below, str):
-                word = normalize(below)
-                keys.append((rule_text(label, (word,)), 0, 0))
-                words.append(word)
-            else:
-                head_slot = heads.head_index(label, below) + 1 if below else 0
-                keys.append((rule_text(label, below), len(below), head_slot))
-                words.append(None if below else "")
+        words = [word for word, word_id in self._words.items() if not word_id]
+        self._connection.execute(
+            f"INSERT INTO word (text, folded, shape, casing)\n{query_text('lookups/word_shapes')}",
+            word_shape_parameters(words),
+        )
+        self._words |= self._look_up("word", words)
 
-        labels = self._label_ids(label for label, _ in productions)
-        word_ids = self._word_ids(word for word in words if word is not None)
-        stored = self._connection.execute(_STORED_RULES, [as_json(key[0] for key in keys)])
-        rule_ids = {(text, arity, head_slot): id_ for text, arity, head_slot, id_ in stored}
-        next_id = next_id_of(self._connection, "rule")
-        rows, new_rules, new_children = [], [], []
-        for (label, below), key, head in zip(productions, keys, words, strict=True):
-            word_id = 0 if head is None else word_ids[head]
-            if key not in rule_ids:
-                rule_ids[key] = rule_id = next_id + len(new_rules)
-                new_rules.append((rule_id, labels[label], *key, word_id if head else None))
-                if head is None:
-                    new_children += [(rule_id, i, labels[c]) for i, c in enumerate(below, start=1)]
-            rows.append((rule_ids[key], labels[label], key[1], key[2], word_id, bool(head)))
+        first_id = next_id_of(self._connection, "rule")
+        rules: list[tuple[object, ...]] = []
+        children = []
+        for key, label, below, word in self._rules:
+            if key not in self._rule_ids:
+                self._rule_ids[key] = rule_id = first_id + len(rules)
+                word_id = self._words[word] if word else None
+                rules.append((rule_id, self._labels[label], *key, word_id))
+                for slot, child in enumerate(below, start=1):
+                    children.append((rule_id, slot, self._labels[child]))
         self._connection.executemany(
             "INSERT INTO rule (id, label_id, text, arity, head_slot, word_id) "
             "VALUES (?, ?, ?, ?, ?, ?)",
-            new_rules,
+            rules,
         )
         self._connection.executemany(
-            "INSERT INTO rule_child (rule_id, slot, label_id) VALUES (?, ?, ?)", new_children
+            "INSERT INTO rule_child (rule_id, slot, label_id) VALUES (?, ?, ?)", children
         )
+
+    def rule_rows(self) -> Integers:
+        """A row a rule: its id, label id, arity, head slot, word id, and 1 if it has a word.
+
+        Whatever is not stored has the id 0, as has the word of a rule over labels.
+        """
+        rule_ids, labels, words = self._rule_ids, self._labels, self._words
+        rows = [
+            (
+                rule_ids.get(key, 0),
+                labels[label],
+                *key[1:],
+                0 if word is None else words[word],
+                bool(word),
+            )
+            for key, label, _, word in self._rules
+        ]
         return np.array(rows, dtype=np.int64)
 
-    def _label_ids(self, labels: Iterable[str]) -> dict[str, int]:
-        wanted = list(dict.fromkeys(labels))
-        self._connection.execute(
-            "INSERT OR IGNORE INTO label (text) SELECT value FROM json_each(?)", [as_json(wanted)]
-        )
-        return self._stored_ids("label", wanted)
-
-    def _word_ids(self, words: Iterable[str]) -> dict[str, int]:
-        wanted = list(dict.fromkeys(words))
-        ids = self._stored_ids("word", wanted)
-        new = [word for word in wanted if word not in ids]
-        self._connection.execute(
-            f"INSERT INTO word (text, folded, shape, casing)\n{query_text('lookups/word_shapes')}",
-            {"words": as_json((word, word.lower()) for word in new)},
-        )
-        return ids | self._stored_ids("word", new)
-
-    def _stored_ids(self, table: str, texts: list[str]) -> dict[str, int]:
+    def _look_up(self, table: str, texts: Iterable[str]) -> dict[str, int]:
+        ids = dict.fromkeys(texts, 0)
         statement = f"SELECT text, {table}.id FROM json_each(?) CROSS JOIN {table} ON text = value"
-        return dict(self._connection.execute(statement, [as_json(texts)]))
+        ids.update(self._connection.execute(statement, [as_json(ids)]))
+        return ids
+
+
+def word_shape_parameters(words: Iterable[str]) -> dict[str, str]:
+    return {"words": as_json((word, word.lower()) for word in words)}
 
 
 def next_id_of(connection: sqlite3.Connection, table: str) -> int:
@@ -97,13 +137,5 @@ def next_id_of(connection: sqlite3.Connection, table: str) -> int:
 
 
 def remove_unused(connection: sqlite3.Connection) -> None:
-    """Deletes the rules, words and labels that no stored tree has any longer."""
-    for statement in (
-        "DELETE FROM rule WHERE NOT EXISTS (SELECT 1 FROM node WHERE node.rule_id = rule.id)",
-        "DELETE FROM rule_child WHERE rule_id NOT IN (SELECT id FROM rule)",
-        "DELETE FROM label WHERE NOT EXISTS (SELECT 1 FROM rule WHERE rule.label_id = label.id)",
-        # The word '' stays while there is an empty constituent for it to head.
-        "DELETE FROM word WHERE NOT EXISTS (SELECT 1 FROM rule WHERE rule.word_id = word.id) AND "
-        "(text != '' OR NOT EXISTS (SELECT 1 FROM rule WHERE word_id IS NULL AND arity = 0))",
-    ):
-        connection.execute(statement)
+    for table, condition in UNUSED.items():
+        connection.execute(f"DELETE FROM {table} WHERE {condition}")

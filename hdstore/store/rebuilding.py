@@ -1,0 +1,122 @@
+"""Derives everything again from the source layer: the trees as read and their head rules."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from hdstore.errors import StoreError
+from hdstore.progress import SILENT, Reporter
+from hdstore.store import schema
+from hdstore.store.all_tables import complete_metadata, default_settings
+from hdstore.store.bulk import collector_paused
+from hdstore.store.corpus import cleaned, stored_head_rules
+from hdstore.store.counting import (
+    clear_counts,
+)
+from hdstore.store.database import Database, driver
+from hdstore.store.deriving import Deriver, TreeRow
+from hdstore.store.views import install_views, replaced_views
+from hdstore.trees.heads import HeadRules
+from hdstore.trees.tree import Tree
+
+_NORMALIZED_TABLES = (schema.node, schema.rule_child, schema.rule, schema.label, schema.word)
+_ROWS_AT_ONCE = 1_000
+
+_SOURCE_TREES = """
+    SELECT tree.id, original, head_rules_id, NOT held_out, sentence, length, root_id
+    FROM tree CROSS JOIN file ON file.id = tree.file_id
+    CROSS JOIN treebank ON treebank.id = file.treebank_id
+    WHERE tree.id > ?
+    ORDER BY tree.id
+    LIMIT ?
+"""
+
+# What deleting a treebank, a file or its trees by hand leaves behind, in the order to remove it.
+STRAY_SOURCES = (
+    ("file", "treebank_id NOT IN (SELECT id FROM treebank)"),
+    ("tree", "file_id NOT IN (SELECT id FROM file)"),
+    ("file", "id NOT IN (SELECT file_id FROM tree)"),
+    ("treebank", "id NOT IN (SELECT treebank_id FROM file)"),
+    ("head_rules", "id NOT IN (SELECT head_rules_id FROM file)"),
+)
+
+
+class SourceTree(NamedTuple):
+    id: int
+    tree: Tree
+    heads: HeadRules
+    counted: bool
+    row: TreeRow  # as it is stored now
+
+
+def rebuild(database: Database, reporter: Reporter = SILENT) -> int:
+    """Derives everything again from the stored trees, and returns how many there are."""
+    with database.writing("rebuild") as connection:
+        _restore_missing_parts(connection)
+        install_views(connection)
+        report_replaced_views(connection, reporter)
+        return derive_again(connection, reporter)
+
+
+def derive_again(connection: Connection, reporter: Reporter = SILENT) -> int:
+    """The rows' part of `rebuild`. The tables must be those of the newest format."""
+    raw = driver(connection)
+    for table, condition in STRAY_SOURCES:
+        if removed := raw.execute(f"DELETE FROM {table} WHERE {condition}").rowcount:
+            reporter.notice(f"Removed rows of {table} that belonged to nothing: {removed:,}.")
+    clear_counts(connection)
+    for normalized in _NORMALIZED_TABLES:
+        connection.execute(normalized.delete())
+    deriver, trees = Deriver(connection), 0
+    with collector_paused():
+        for source in source_trees(connection, reporter, "Rebuilding"):
+            row = deriver.add(source.id, source.tree, source.heads, source.counted)
+            if row != source.row:
+                raw.execute(
+                    "UPDATE tree SET sentence = ?, length = ?, root_id = ? WHERE id = ?",
+                    (*row, source.id),
+                )
+            trees += 1
+        deriver.finish()
+    return trees
+
+
+def source_trees(connection: Connection, reporter: Reporter, task: str) -> Iterator[SourceTree]:
+    """Every tree in load order, a page at a time, so that the caller may write meanwhile."""
+    raw = driver(connection)
+    head_rules = stored_head_rules(connection)
+    (total,) = raw.execute("SELECT count(*) FROM tree").fetchone()
+    done, tree_id = 0, 0
+    while page := raw.execute(_SOURCE_TREES, (tree_id, _ROWS_AT_ONCE)).fetchall():
+        for tree_id, original, rules_id, counted, *row in page:
+            if rules_id not in head_rules:
+                raise StoreError(
+                    f"the head rules of tree {tree_id} were deleted. "
+                    "Load its file again with --replace"
+                )
+            tree = cleaned(tree_id, original)
+            yield SourceTree(tree_id, tree, head_rules[rules_id], bool(counted), TreeRow(*row))
+        done += len(page)
+        reporter.progress(task, done, total)
+
+
+def report_replaced_views(connection: Connection, reporter: Reporter) -> None:
+    if names := replaced_views(connection):
+        reporter.notice(
+            f"Your own version of {', '.join(names)} is in use. "
+            "To get hdstore's back, drop yours and run `hdstore rebuild`."
+        )
+
+
+def _restore_missing_parts(connection: Connection) -> None:
+    for table in complete_metadata().sorted_tables:
+        # Without its source tables the store is past mending, and must not be emptied.
+        if table not in (schema.treebank, schema.head_rules, schema.file, schema.tree):
+            table.create(connection, checkfirst=True)
+        for index in table.indexes:
+            index.create(connection, checkfirst=True)
+    driver(connection).execute("DELETE FROM settings WHERE typeof(value) != 'real'")
+    driver(connection).executemany(
+        "INSERT OR IGNORE INTO settings (name, value) VALUES (?, ?)", default_settings().items()
+    )
