@@ -1,1 +1,75 @@
-"""A treebank and statistics store in SQLite, with a parser that reads its SQL views."""
+"""A treebank and statistics store in SQLite, with a parser that reads its SQL views.
+
+`hdstore.open(path)` gives a `Store`, whose methods are the commands of the command line.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hdstore.api import Store, open, open_sample
+    from hdstore.batch.prose import tokenize
+    from hdstore.errors import HdstoreError, InputError, StoreError
+    from hdstore.evaluation.parseval import evaluate, evaluate_files
+    from hdstore.evaluation.scores import Scores
+    from hdstore.explanation import Explanation
+    from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult
+    from hdstore.progress import Reporter
+    from hdstore.store.corpus import Treebank
+    from hdstore.store.loading import LoadSummary
+    from hdstore.store.rows import Rows
+    from hdstore.trees.reading import read_tree
+    from hdstore.trees.tree import Tree
+
+__all__ = [
+    "ChartEntry",
+    "Explanation",
+    "Factor",
+    "HdstoreError",
+    "InputError",
+    "LoadSummary",
+    "Parse",
+    "ParseResult",
+    "Reporter",
+    "Rows",
+    "Scores",
+    "Store",
+    "StoreError",
+    "Tree",
+    "Treebank",
+    "evaluate",
+    "evaluate_files",
+    "open",
+    "open_sample",
+    "read_tree",
+    "tokenize",
+]
+
+# Each name is imported when it is first used, so that `import hdstore` takes no time.
+_HOMES = {
+    "api": ("Store", "open", "open_sample"),
+    "batch.prose": ("tokenize",),
+    "errors": ("HdstoreError", "InputError", "StoreError"),
+    "evaluation.parseval": ("evaluate", "evaluate_files"),
+    "evaluation.scores": ("Scores",),
+    "explanation": ("Explanation",),
+    "parser.results": ("ChartEntry", "Factor", "Parse", "ParseResult"),
+    "progress": ("Reporter",),
+    "store.corpus": ("Treebank",),
+    "store.loading": ("LoadSummary",),
+    "store.rows": ("Rows",),
+    "trees.reading": ("read_tree",),
+    "trees.tree": ("Tree",),
+}
+
+if not TYPE_CHECKING:  # hidden, so that a type checker still catches a misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"hdstore.{module}"), name)
+        raise AttributeError(f"module 'hdstore' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

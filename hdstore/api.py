@@ -1,33 +1,307 @@
-"""The Python API."""
+"""The Python API. Each method imports what it needs, so that no command pays for another."""
 
 from __future__ import annotations
 
+import os
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
+from random import Random
+from typing import TYPE_CHECKING, Self
 
+from hdstore.models.registry import ModelChoice
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.database import Database
 
+if TYPE_CHECKING:
+    from hdstore.batch.sentences import Pause, SentenceLike
+    from hdstore.explanation import Explanation
+    from hdstore.models.cache import ModelCache
+    from hdstore.parser.results import ParseResult
+    from hdstore.store.corpus import Treebank
+    from hdstore.store.loading import LoadSummary
+    from hdstore.store.rows import Rows
+    from hdstore.trees.heads import HeadFinder
+    from hdstore.trees.tree import Tree
+
+PathLike = str | os.PathLike[str]
+
+
+def open(path: PathLike, *, create: bool = False, reporter: Reporter = SILENT) -> Store:
+    """The store in a SQLite file. `reporter` is told of notices and progress."""
+    return Store(Database.open(path, create=create, reporter=reporter), reporter)
+
+
+def open_sample(*, reporter: Reporter = SILENT) -> Store:
+    """The small bundled sample treebank, read-only."""
+    from hdstore.store import sample
+
+    return Store(sample.open_sample(reporter), reporter)
+
 
 class Store:
+    """Treebanks, their counts and the models over them. Get one from `hdstore.open`.
+
+    Each call sees the store as it is when the call begins, whoever has changed it. The methods
+    that use a model take `model` or `grammar` to name it; `smoothing=False` gives an exact model
+    plain relative frequencies, and `fast=True` makes `markov` prune harder.
+    """
+
     def __init__(self, database: Database, reporter: Reporter = SILENT) -> None:
         self.database = database
         self.reporter = reporter
 
-    def close(self) -> None:
-        self.database.close()
+    @property
+    def path(self) -> Path:
+        return self.database.path
 
-    def __enter__(self) -> Store:
+    def close(self) -> None:
+        self.__exit__(None)
+
+    def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        if "_models" in vars(self):
+            self._models.close()
+        self.database.__exit__(error_type)
 
+    def __repr__(self) -> str:
+        return f"<Store {self.path}>"
 
-def open(path: str | Path, *, create: bool = False, reporter: Reporter = SILENT) -> Store:
-    return Store(Database.open(Path(path), create=create, reporter=reporter), reporter)
+    # Treebanks
 
+    def load(
+        self,
+        paths: PathLike | Iterable[PathLike],
+        *,
+        name: str | None = None,
+        heads: PathLike = "english",
+        encoding: str | None = None,
+        held_out: bool = False,
+        empties: bool = False,
+        skip_bad: bool = False,
+        replace: bool = False,
+    ) -> LoadSummary:
+        """Adds files, folders, .gz or .zip to the treebank `name`, all or nothing."""
+        from hdstore.store.loading import load
 
-def open_sample(*, reporter: Reporter = SILENT) -> Store:
-    from hdstore.store import sample
+        return load(
+            self.database,
+            paths,
+            name=name,
+            heads=heads,
+            encoding=encoding,
+            held_out=held_out,
+            empties=empties,
+            skip_bad=skip_bad,
+            replace=replace,
+            reporter=self.reporter,
+        )
 
-    return Store(sample.open_sample(reporter), reporter)
+    def unload(self, name: str) -> Treebank:
+        """Removes a treebank and its counts, and returns what it was."""
+        from hdstore.store.loading import unload
+
+        return unload(self.database, name)
+
+    def treebanks(self) -> list[Treebank]:
+        """The treebanks and their sizes."""
+        from hdstore.store.corpus import treebanks
+
+        with self.database.reading() as connection:
+            return treebanks(connection)
+
+    def trees(self, *names: str, max_length: int | None = None) -> Iterator[Tree]:
+        """The cleaned trees of the named treebanks, or of all, in load order."""
+        from hdstore.store.corpus import stored_trees
+
+        with self.database.reading() as connection:
+            yield from (stored.tree for stored in stored_trees(connection, names, max_length))
+
+    def export(
+        self,
+        *names: str,
+        format: str = "brackets",
+        original: bool = False,
+        max_length: int | None = None,
+    ) -> Iterator[str]:
+        """The text of each tree: `brackets`, `words`, `json`, `conllu` or `prolog`."""
+        from hdstore.store.exporting import export
+
+        return export(self.database, names, format=format, original=original, max_length=max_length)
+
+    def check(self) -> list[str]:
+        """Where the derived tables disagree with the trees; nothing if the store is sound."""
+        from hdstore.store.integrity import check
+
+        return check(self.database, self.reporter)
+
+    def rebuild(self) -> int:
+        """Derives everything again from the trees, and returns how many there are."""
+        from hdstore.store.integrity import rebuild
+
+        return rebuild(self.database, self.reporter)
+
+    # Questions
+
+    def sql(
+        self,
+        statement: str,
+        parameters: Sequence[object] | Mapping[str, object] = (),
+        *,
+        write: bool = False,
+    ) -> Rows:
+        """Runs SQL, which can change nothing without `write`."""
+        from hdstore.store.sql import run_sql
+
+        return run_sql(self.database, statement, parameters, write)
+
+    def query(self, name: str, /, **arguments: object) -> Rows:
+        """Runs a saved query."""
+        from hdstore.store.reports import run_report
+
+        return run_report(self.database, name, arguments)
+
+    def search(self, pattern: str, *, treebank: str | None = None, original: bool = False) -> Rows:
+        """The matches of a Tregex pattern."""
+        from hdstore.search.engine import search
+
+        return search(self.database, pattern, treebank=treebank, original=original)
+
+    def count_matches(
+        self, pattern: str, *, treebank: str | None = None, original: bool = False
+    ) -> int:
+        """How many distinct nodes match a Tregex pattern's first node."""
+        from hdstore.search.engine import count_matches
+
+        return count_matches(self.database, pattern, treebank=treebank, original=original)
+
+    def search_sql(
+        self, pattern: str, *, treebank: str | None = None, original: bool = False
+    ) -> str:
+        """The SQL that `search` runs."""
+        from hdstore.search.engine import search_sql
+
+        return search_sql(self.database, pattern, treebank=treebank, original=original)
+
+    # Models
+
+    def parse(
+        self,
+        sentence: SentenceLike,
+        *,
+        model: str | None = None,
+        grammar: str | None = None,
+        smoothing: bool = True,
+        fast: bool = False,
+        k: int | None = 1,
+    ) -> ParseResult:
+        """The `k` best parses, or all of them if `k` is None.
+
+        A sentence is a string of tokens, a list of tokens, or a list of (word, tag) pairs.
+        """
+        (result,) = self.parse_many(
+            [sentence], model=model, grammar=grammar, smoothing=smoothing, fast=fast, k=k
+        )
+        return result
+
+    def parse_many(
+        self,
+        sentences: Iterable[SentenceLike | Pause],
+        *,
+        model: str | None = None,
+        grammar: str | None = None,
+        smoothing: bool = True,
+        fast: bool = False,
+        k: int | None = 1,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> Generator[ParseResult, None, None]:
+        """A result for each sentence, lazily and in order, all from one state of the store.
+
+        The work is done here, or in `jobs` processes, or by the workers of a Dask `scheduler`.
+        """
+        from hdstore.batch.run import parse_stream
+
+        choice = ModelChoice(model, grammar, smoothing, fast)
+        return parse_stream(self._models, sentences, choice, k, jobs, scheduler)
+
+    def score(
+        self,
+        tree: Tree | str,
+        *,
+        model: str | None = None,
+        grammar: str | None = None,
+        smoothing: bool = True,
+    ) -> float:
+        """log P(tree); minus infinity if the model cannot generate it."""
+        (logprob,) = self.score_many([tree], model=model, grammar=grammar, smoothing=smoothing)
+        return logprob
+
+    def score_many(
+        self,
+        trees: Iterable[Tree | str],
+        *,
+        model: str | None = None,
+        grammar: str | None = None,
+        smoothing: bool = True,
+    ) -> Iterator[float]:
+        """`score` for each tree, lazily, all from one state of the store."""
+        from hdstore.batch.given_trees import as_tree
+
+        choice = ModelChoice(model, grammar, smoothing)
+        with self._models.session() as session:
+            scorer = session.model(choice)
+            for tree in trees:
+                yield scorer.score(as_tree(tree, as_written=grammar is not None))
+
+    def explain(
+        self,
+        sentence: SentenceLike,
+        *,
+        model: str | None = None,
+        grammar: str | None = None,
+        smoothing: bool = True,
+        fast: bool = False,
+        chart: bool = False,
+    ) -> Explanation:
+        """The factors of the best parse, and those in which the next best differs."""
+        from hdstore.batch.sentences import as_sentence
+        from hdstore.batch.stream import refusal
+        from hdstore.explanation import Explanation, explain
+
+        choice = ModelChoice(model, grammar, smoothing, fast)
+        given = as_sentence(sentence)
+        if refused := refusal(given):
+            return Explanation(refused)
+        with self._models.session() as session:
+            finder = session.head_finder if grammar is None else None
+            return explain(session.model(choice), given, finder, chart)
+
+    def generate(
+        self,
+        n: int = 1,
+        *,
+        seed: int | None = None,
+        model: str | None = None,
+        grammar: str | None = None,
+        smoothing: bool = True,
+    ) -> Iterator[Tree]:
+        """`n` trees, each drawn with its probability."""
+        choice, random = ModelChoice(model, grammar, smoothing), Random(seed)
+        with self._models.session() as session:
+            sampler = session.model(choice)
+            for _ in range(n):
+                yield sampler.sample(random)
+
+    def head_finder(self) -> HeadFinder:
+        """A function from a label and its children's labels to the head child's index."""
+        with self._models.session() as session:
+            return session.head_finder
+
+    @cached_property
+    def _models(self) -> ModelCache:
+        from hdstore.models.cache import ModelCache
+
+        return ModelCache(self.database, self.reporter)

@@ -12,12 +12,12 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from hdstore.batch.tuning import tune_process
 from hdstore.cli import console
 from hdstore.cli.options import closing_stores, examples
 from hdstore.errors import HdstoreError
 
 INTERRUPTED = 128 + signal.SIGINT
-_THREAD_POOLS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def _show_version(asked: bool) -> None:
@@ -69,6 +69,11 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return 0
     except KeyboardInterrupt:
         return INTERRUPTED
+    except SystemError as error:
+        # Numba reports a Ctrl-C this way when a kernel returns several arrays.
+        if isinstance(error.__cause__, KeyboardInterrupt):
+            return INTERRUPTED
+        raise
     except HdstoreError as error:
         return _fail(str(error))
     except OSError as error:
@@ -102,11 +107,7 @@ def _fail(message: str) -> int:
 
 def main() -> NoReturn:
     """The process's entry point."""
-    # The arrays are small, so BLAS threads would cost more to start than they could save.
-    for variable in _THREAD_POOLS:
-        os.environ.setdefault(variable, "1")
-    # Importing SQLAlchemy and Numba makes many objects and next to no garbage.
-    gc.set_threshold(200_000, 20, 100)
+    tune_process()
     console.use_utf8()
     status = run()
     _release_stdout()

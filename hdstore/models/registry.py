@@ -55,11 +55,11 @@ class ModelChoice:
 
             return ExactModel(connection, self.name, smoothing=self.smoothing, reporter=reporter)
         if self.name == "latent":
-            from hdstore.models.latent import LatentModel
+            from hdstore.models.latent.model import LatentModel
 
             return LatentModel(connection, reporter)
         if self.name == "reranked":
-            from hdstore.models.reranked import RerankedModel
+            from hdstore.models.reranked.model import RerankedModel
 
             return RerankedModel(connection, reporter)
         from hdstore.models.markov.model import MarkovModel

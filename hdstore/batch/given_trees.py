@@ -1,0 +1,46 @@
+"""Reads the trees that are to be scored, in the shape that their model gives trees."""
+
+from collections.abc import Iterator
+
+from hdstore.errors import InputError
+from hdstore.trees import layout, prolog
+from hdstore.trees.reading import read_tree, read_trees
+from hdstore.trees.tree import ROOT, Tree
+
+
+def as_tree(given: Tree | str, as_written: bool) -> Tree:
+    """A tree from brackets; or the one given, under the root that a treebank's models expect."""
+    if isinstance(given, Tree):
+        return given if as_written or given.label == ROOT else Tree(ROOT, (given,))
+    if not isinstance(given, str):
+        raise InputError("give a Tree or brackets; Tree.from_nltk converts NLTK's trees")
+    first, *others = given_trees(given, "the tree", as_written)
+    if others:
+        raise InputError(f"expected one tree, but found {len(others) + 1}; see score_many")
+    return first
+
+
+def given_trees(text: str, source: str, as_written: bool) -> Iterator[Tree]:
+    """Cleaned as `load` would; or `as_written`, since a grammar's labels and root are its own."""
+    if as_written:
+        return _as_written(text, source)
+    return (read.tree or Tree(ROOT) for read in read_trees(text, source, empties=True))
+
+
+def _as_written(text: str, source: str) -> Iterator[Tree]:
+    if prolog.is_prolog(text):
+        found = prolog.find_trees(text)
+    else:
+        found = ((span, text[span.start : span.stop]) for span in layout.find_trees(text))
+    span = None
+    for span, brackets in found:
+        try:
+            if span.problem:
+                raise InputError(span.problem)
+            tree = read_tree(brackets)
+        except InputError as error:
+            raise InputError(error.problem, source, text.count("\n", 0, span.start) + 1) from None
+        only_child = tree.children[0] if len(tree.children) == 1 else None
+        yield only_child if not tree.label and isinstance(only_child, Tree) else tree
+    if span is None:
+        raise InputError("no trees found; a tree looks like (S (NP moths) (VP rest))", source)

@@ -1,0 +1,96 @@
+"""Cuts a stream of sentences into batches, and puts their results back in order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Protocol
+
+from hdstore import limits
+from hdstore.batch.sentences import PAUSE, Pause, SentenceLike, as_sentence
+from hdstore.errors import InputError
+from hdstore.models.base import Model
+from hdstore.parser.results import ParseResult, Sentence
+from hdstore.progress import Reporter
+
+# A model fetches its rows once a batch. Larger batches save little more, and delay the output.
+BATCH_SENTENCES = 64
+BATCH_WORDS = 2_000
+
+Batch = list[Sentence]
+
+
+class Pending(Protocol):
+    """A batch on its way back from a worker."""
+
+    def done(self) -> bool: ...
+
+    def result(self) -> list[ParseResult]: ...
+
+
+class OnceEach(Reporter):
+    """Passes on a notice the first time only, since every worker has the same to say."""
+
+    def __init__(self, reporter: Reporter) -> None:
+        self._reporter = reporter
+        self._said: set[str] = set()
+
+    def notice(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            self._reporter.notice(message)
+
+
+def refusal(sentence: Sentence) -> ParseResult | None:
+    """The result for a sentence that no model should be given."""
+    tokens = sentence.tokens
+    if not tokens:
+        return ParseResult(tokens, "no-parse", reason="the sentence is empty")
+    if len(tokens) > limits.MAX_SENTENCE_WORDS:
+        reason = f"{len(tokens):,} words are over the limit of {limits.MAX_SENTENCE_WORDS}"
+        return ParseResult(tokens, "too-long", reason=f"{reason}; split the sentence")
+    if max(map(len, tokens)) > limits.MAX_TOKEN_CHARACTERS:
+        reason = f"a word is over the limit of {limits.MAX_TOKEN_CHARACTERS:,} characters"
+        return ParseResult(tokens, "too-long", reason=reason)
+    return None
+
+
+def parse_batch(model: Model, batch: Sequence[Sentence], k: int | None) -> list[ParseResult]:
+    """One result for each sentence, empty and overlong ones too."""
+    refusals = [refusal(sentence) for sentence in batch]
+    accepted = [sentence for sentence, refused in zip(batch, refusals, strict=True) if not refused]
+    results = iter(model.parse(accepted, k) if accepted else ())
+    return [refused or next(results) for refused in refusals]
+
+
+def batches(sentences: Iterable[SentenceLike | Pause], size: int) -> Iterator[Batch | Pause]:
+    """Batches, and the pauses between them. Bad input is raised after what came before it."""
+    batch: Batch = []
+    words = 0
+    try:
+        for sentence in sentences:
+            if sentence is not PAUSE:
+                batch.append(as_sentence(sentence))
+                words += len(batch[-1].tokens)
+            if batch and (sentence is PAUSE or len(batch) == size or words >= BATCH_WORDS):
+                yield batch
+                batch, words = [], 0
+            if sentence is PAUSE:
+                yield PAUSE
+    except InputError:
+        yield from (batch, PAUSE)
+        raise
+    if batch:
+        yield batch
+
+
+def in_order(
+    work: Iterable[Batch | Pause], submit: Callable[[Batch], Pending], workers: int
+) -> Iterator[ParseResult]:
+    """Keeps a few batches ahead for each worker, so that memory does not grow with the input."""
+    pending: deque[Pending] = deque()
+    for batch in work:
+        if batch is not PAUSE:
+            pending.append(submit(batch))
+        while pending and (batch is PAUSE or len(pending) >= 4 * workers or pending[0].done()):
+            yield from pending.popleft().result()
+    while pending:
+        yield from pending.popleft().result()

@@ -1,0 +1,97 @@
+"""Writes what `parse` and `explain` found, in the format that was asked for."""
+
+import sys
+from collections.abc import Iterable, Iterator
+
+from hdstore.api import Store
+from hdstore.cli import console
+from hdstore.cli.parse_input import ParseInput
+from hdstore.explanation import Explanation
+from hdstore.models.registry import ModelChoice
+from hdstore.parser.results import ParseResult
+from hdstore.render import results as render
+from hdstore.render.tables import printable
+from hdstore.trees.heads import HeadFinder
+
+_SAY_WHAT_WENT_WRONG = ("json", "tree", "html")
+
+
+def watched(
+    results: Iterable[ParseResult], given: ParseInput, format: str
+) -> Iterator[ParseResult]:
+    """The same results, with their progress, and any trouble that the format hides, on stderr."""
+    reporter = console.reporter()
+    shows_bar = sys.stderr.isatty() and not sys.stdout.isatty() and not given.is_typed
+    total = given.total() if shows_bar else None
+    for number, result in enumerate(results, 1):
+        if format not in _SAY_WHAT_WENT_WRONG and (problem := render.trouble(result)):
+            reporter.notice(f"{given.place(number)}: {printable(problem)}")
+        yield result
+        if shows_bar:
+            reporter.progress("Parsing", number, total)
+
+
+def write_results(
+    results: Iterable[ParseResult],
+    format: str,
+    store: Store,
+    model: str | None,
+    grammar: str | None,
+) -> None:
+    for text in _texts(results, format, store, ModelChoice(model, grammar)):
+        sys.stdout.write(text)
+        sys.stdout.flush()
+
+
+def _texts(
+    results: Iterable[ParseResult], format: str, store: Store, choice: ModelChoice
+) -> Iterator[str]:
+    if format == "tree":
+        width = console.width(sys.stdout)
+        for number, result in enumerate(results):
+            yield ("\n" if number else "") + render.as_drawing(result, width)
+    elif format == "conllu":
+        heads = store.head_finder()
+        for number, result in enumerate(results, 1):
+            yield render.as_conllu(result, heads, number)
+    elif format == "svg":
+        from hdstore.render.svg import trees_svg
+
+        trees = [parse.tree for result in results for parse in result.parses]
+        yield trees_svg(trees, _finder(store, choice.grammar))
+    elif format == "html":
+        from hdstore.render.html import parse_page
+
+        yield parse_page(results, _finder(store, choice.grammar), choice.name)
+    else:
+        line = {"brackets": render.as_brackets, "json": render.as_json, "prolog": render.as_prolog}
+        yield from map(line[format], results)
+
+
+def write_explanation(
+    explanation: Explanation, format: str, store: Store, grammar: str | None
+) -> None:
+    from hdstore.render.explanation import explanation_json, explanation_text
+
+    finder = _finder(store, grammar)
+    if format == "html":
+        from hdstore.render.html import explanation_page
+        from hdstore.store.examples import example_finder
+
+        text = explanation_page(explanation, finder, example_finder(store.database))
+    elif format == "svg":
+        from hdstore.render.svg import trees_svg
+
+        if problem := render.trouble(explanation.result):
+            console.reporter().notice(printable(problem))
+        text = trees_svg([parse.tree for parse in explanation.result.parses], finder)
+    elif format == "json":
+        text = explanation_json(explanation)
+    else:
+        text = explanation_text(explanation, finder, console.width(sys.stdout))
+    sys.stdout.write(text)
+
+
+def _finder(store: Store, grammar: str | None) -> HeadFinder | None:
+    """An imported grammar has no heads."""
+    return store.head_finder() if grammar is None else None

@@ -1,0 +1,231 @@
+"""The commands that use a model: parse, score, explain and generate."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import closing
+from enum import StrEnum
+from typing import Annotated, TypedDict
+
+import typer
+
+from hdstore.cli import console
+from hdstore.cli.options import (
+    DbOption,
+    EncodingOption,
+    GrammarOption,
+    ModelName,
+    ModelOption,
+    Smoothing,
+    SmoothingOption,
+    examples,
+    open_store,
+)
+from hdstore.errors import InputError
+
+
+class ParseFormat(StrEnum):
+    brackets = "brackets"
+    json = "json"
+    tree = "tree"
+    conllu = "conllu"
+    prolog = "prolog"
+    svg = "svg"
+    html = "html"
+
+
+class ExplainFormat(StrEnum):
+    tree = "tree"
+    json = "json"
+    svg = "svg"
+    html = "html"
+
+
+class GenerateFormat(StrEnum):
+    words = "words"
+    brackets = "brackets"
+
+
+RawOption = Annotated[
+    bool, typer.Option("--raw", help="Split English prose into sentences and tokens.")
+]
+TaggedOption = Annotated[bool, typer.Option("--tagged", help="Read word/TAG, and keep the tags.")]
+FastOption = Annotated[
+    bool, typer.Option("--fast", help="Make markov prune harder: quicker, and a little worse.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    for command, *usage in (
+        (
+            parse,
+            'hdstore parse "she saw the man with a telescope" -k 2',
+            "hdstore parse --raw --input novel.txt --jobs 4 > novel.mrg",
+        ),
+        (score, "hdstore score parses.mrg --model headdep --smoothing none"),
+        (explain, 'hdstore explain "time flies like an arrow" --model pcfg --chart'),
+        (generate, "hdstore generate -n 5 --seed 1 --model headdep --smoothing none"),
+    ):
+        app.command(epilog=examples(*usage))(command)
+
+
+def parse(
+    sentences: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SENTENCE...]", help="Tokens with spaces between, in quotes."),
+    ] = None,
+    input_path: Annotated[
+        str | None,
+        typer.Option("--input", metavar="FILE", help="A sentence a line. Default: stdin."),
+    ] = None,
+    model: ModelOption = None,
+    grammar: GrammarOption = None,
+    smoothing: SmoothingOption = Smoothing.default,
+    fast: FastOption = False,
+    k: Annotated[
+        int | None, typer.Option("-k", metavar="N", min=1, help="Give the N best parses.")
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Give every parse.")] = False,
+    raw: RawOption = False,
+    tagged: TaggedOption = False,
+    format: Annotated[
+        ParseFormat | None,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help=f"One of {', '.join(ParseFormat)}. Default: tree on a terminal, else brackets.",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Parse in N processes.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Parse on this Dask cluster.")
+    ] = None,
+    encoding: EncodingOption = None,
+    db: DbOption = None,
+) -> None:
+    """Parse each argument, or each line of a file or of stdin."""
+    from hdstore.cli.parse_input import ParseInput
+    from hdstore.cli.parse_output import watched, write_results
+
+    _at_most_one({"SENTENCE": sentences, "--input": input_path})
+    _at_most_one({"-k": k, "--all": every})
+    _at_most_one({"--raw": raw, "--tagged": tagged})
+    _at_most_one({"--jobs": jobs, "--scheduler": scheduler})
+    chosen = _chosen(model, grammar, smoothing, fast)
+    format = format or (ParseFormat.tree if sys.stdout.isatty() else ParseFormat.brackets)
+    given = ParseInput(sentences or [], input_path, raw, tagged, encoding)
+    store = open_store(db)
+    results = store.parse_many(
+        given.sentences(),
+        **chosen,
+        fast=fast,
+        k=None if every else k or 1,
+        jobs=jobs or 1,
+        scheduler=scheduler,
+    )
+    # Workers must be dismissed first, and waiting for them is easy to interrupt.
+    with console.ctrl_c_kills(when=scheduler is None and (jobs or 1) == 1), closing(results):
+        write_results(watched(results, given, format), format, store, model, grammar)
+
+
+def score(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Trees; - is stdin.")],
+    model: ModelOption = None,
+    grammar: GrammarOption = None,
+    smoothing: SmoothingOption = Smoothing.default,
+    encoding: EncodingOption = None,
+    db: DbOption = None,
+) -> None:
+    """Print the log probability of each given tree.
+
+    Logarithms are natural, and -inf stands for a tree that the model cannot generate.
+    """
+    from hdstore.batch.given_trees import given_trees
+    from hdstore.text.decoding import read_text
+    from hdstore.text.files import display_name
+
+    chosen = _chosen(model, grammar, smoothing)
+    trees = given_trees(read_text(file, encoding), display_name(file), grammar is not None)
+    store = open_store(db)
+    with console.ctrl_c_kills():
+        for done, logprob in enumerate(store.score_many(trees, **chosen), 1):
+            print(logprob)
+            if not sys.stdout.isatty():
+                console.reporter().progress("Scoring", done, None)
+
+
+def explain(
+    sentence: Annotated[
+        str, typer.Argument(metavar="SENTENCE", help="Tokens with spaces between, in quotes.")
+    ],
+    model: ModelOption = None,
+    grammar: GrammarOption = None,
+    smoothing: SmoothingOption = Smoothing.default,
+    fast: FastOption = False,
+    chart: Annotated[bool, typer.Option("--chart", help="Draw the CKY chart too.")] = False,
+    raw: RawOption = False,
+    tagged: TaggedOption = False,
+    format: Annotated[
+        ExplainFormat, typer.Option(help="How to write the explanation.")
+    ] = ExplainFormat.tree,
+    encoding: EncodingOption = None,
+    db: DbOption = None,
+) -> None:
+    """Show the factors behind a parse, and the chart."""
+    from hdstore.cli.parse_input import ParseInput
+    from hdstore.cli.parse_output import write_explanation
+
+    _at_most_one({"--raw": raw, "--tagged": tagged})
+    chosen = _chosen(model, grammar, smoothing, fast)
+    given = ParseInput([sentence], None, raw, tagged, encoding).only_sentence()
+    store = open_store(db)
+    with console.ctrl_c_kills():
+        explanation = store.explain(given, **chosen, fast=fast, chart=chart or format == "html")
+        write_explanation(explanation, format, store, grammar)
+
+
+def generate(
+    n: Annotated[int, typer.Option("-n", metavar="N", min=0, help="How many to draw.")] = 1,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", help="The same seed gives the same samples.")
+    ] = None,
+    model: ModelOption = None,
+    grammar: GrammarOption = None,
+    smoothing: SmoothingOption = Smoothing.default,
+    format: Annotated[
+        GenerateFormat, typer.Option(help="How to write the samples.")
+    ] = GenerateFormat.words,
+    db: DbOption = None,
+) -> None:
+    """Draw sentences from a model, each with its probability."""
+    chosen = _chosen(model, grammar, smoothing)
+    for tree in open_store(db).generate(n, seed=seed, **chosen):
+        print(tree if format == "brackets" else " ".join(tree.words()))
+
+
+class _Chosen(TypedDict):
+    model: str | None
+    grammar: str | None
+    smoothing: bool
+
+
+def _chosen(
+    model: ModelName | None, grammar: str | None, smoothing: Smoothing, fast: bool = False
+) -> _Chosen:
+    """The model's options as `Store` takes them. A choice that makes no sense is a usage error."""
+    from hdstore.models.registry import ModelChoice
+
+    _at_most_one({"--model": model, "--grammar": grammar})
+    chosen = _Chosen(model=model and model.value, grammar=grammar, smoothing=smoothing != "none")
+    try:
+        ModelChoice(**chosen, fast=fast)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+    return chosen
+
+
+def _at_most_one(options: dict[str, object]) -> None:
+    if all(options.values()):
+        raise typer.BadParameter(f"give {' or '.join(options)}, not both")
