@@ -11,7 +11,7 @@ from hdstore.parser.chart import Chart
 from hdstore.parser.forest import Forest
 from hdstore.parser.results import ChartEntry, Factor, ParseResult, Sentence
 from hdstore.parser.rules import ChartGrammar, Rule
-from hdstore.parser.unfolding import ForestTooLargeError, Weights, unfold
+from hdstore.parser.unfolding import ForestTooLargeError, Weights, chart_entries, unfold
 from hdstore.text.words import normalize
 from hdstore.trees.tree import Tree
 
@@ -21,9 +21,15 @@ _PIECES_NAMED = 8
 class NoParseError(Exception):
     """Raised by a search with the reason, which becomes that of the result."""
 
+    def __init__(self, reason: str, weights: Weights | None = None, pruned: bool = False) -> None:
+        super().__init__(reason)
+        self.weights = weights  # of the chart, as far as it got
+        self.pruned = pruned
+
 
 class Search(NamedTuple):
     forest: Forest
+    weights: Weights
     pruned: bool = False
 
 
@@ -47,9 +53,10 @@ class ForestModel(ABC):
             reason = f"{len(tokens):,} words, and the limit is {MAX_SENTENCE_WORDS}"
             return ParseResult(tokens, "too-long", reason=reason)
         try:
-            forest, pruned = self.search(sentence)
+            forest, _, pruned = self.search(sentence)
         except NoParseError as failure:
-            return ParseResult(tokens, "no-parse", count=0, reason=str(failure))
+            count = None if failure.pruned else 0
+            return ParseResult(tokens, "no-parse", count=count, reason=str(failure))
         except ForestTooLargeError as failure:
             return ParseResult(tokens, "too-long", reason=str(failure))
         count = None if pruned else forest.count
@@ -62,27 +69,25 @@ class ForestModel(ABC):
         if len(sentence.tokens) > MAX_SENTENCE_WORDS:
             return []
         try:
-            return self.search(sentence).forest.chart()
-        except (NoParseError, ForestTooLargeError):
+            try:
+                forest, weights, _ = self.search(sentence)
+            except NoParseError as failure:
+                return chart_entries(failure.weights, None) if failure.weights else []
+            return chart_entries(weights, forest)
+        except ForestTooLargeError:
             return []
 
 
 def search_grammar(grammar: ChartGrammar, sentence: Sentence) -> Search:
     """The search of a model that is no more than weighted rules."""
     words = [normalize(token) for token in sentence.tokens]
-    require_known(sentence, [word in grammar.words for word in words])
-    leaves = tagged_leaves(grammar, sentence, [grammar.lexicon.get(word, []) for word in words])
-    chart = Chart(grammar, words, leaves)
-    forest = unfold(Weights(chart), sentence.tokens)
-    if not forest:
-        raise NoParseError(missing_rule(chart, sentence))
-    return Search(forest)
-
-
-def require_known(sentence: Sentence, known: Sequence[bool]) -> None:
-    unknown = [f'"{token}"' for token, ok in zip(sentence.tokens, known, strict=True) if not ok]
-    if names := list(dict.fromkeys(unknown)):
-        raise NoParseError(f"unknown word{'s' * (len(names) > 1)} {', '.join(names)}")
+    untagged = [grammar.lexicon.get(word, []) for word in words]
+    leaves = tagged_leaves(grammar, sentence, untagged)
+    weights = Weights(Chart(grammar, words, leaves))
+    if forest := unfold(weights, sentence.tokens):
+        return Search(forest, weights)
+    reason = word_trouble(sentence, [word in grammar.words for word in words], untagged, leaves)
+    raise NoParseError(reason or missing_rule(weights.chart, sentence), weights)
 
 
 def tagged_leaves(
@@ -91,12 +96,23 @@ def tagged_leaves(
     """Keeps the rules over each word that agree with its given tag."""
     if sentence.tags is None:
         return leaves
-    kept = []
-    for token, tag, rules in zip(sentence.tokens, sentence.tags, leaves, strict=True):
-        kept.append([rule for rule in rules if grammar.shown.get(rule.lhs, rule.lhs) == tag])
-        if rules and not kept[-1]:
-            raise NoParseError(f'"{token}" never has the tag {tag}')
-    return kept
+    return [
+        [rule for rule in rules if grammar.shown.get(rule.lhs, rule.lhs) == tag]
+        for tag, rules in zip(sentence.tags, leaves, strict=True)
+    ]
+
+
+def word_trouble(
+    sentence: Sentence, known: list[bool], untagged: list[list[Rule]], tagged: list[list[Rule]]
+) -> str | None:
+    """Names the unknown words, or else a word that cannot have its given tag."""
+    unknown = [f'"{token}"' for token, ok in zip(sentence.tokens, known, strict=True) if not ok]
+    if names := list(dict.fromkeys(unknown)):
+        return f"unknown word{'s' * (len(names) > 1)} {', '.join(names)}"
+    for position, tag in enumerate(sentence.tags or ()):
+        if untagged[position] and not tagged[position]:
+            return f'"{sentence.tokens[position]}" never has the tag {tag}'
+    return None
 
 
 def missing_rule(chart: Chart, sentence: Sentence) -> str:

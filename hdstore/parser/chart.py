@@ -81,8 +81,18 @@ class Chart:
             for label in grammar.completes[prefix]:
                 self._right_sides[start].setdefault(label, []).append(prefix)
 
-    def covers(self, symbol: Symbol, start: int, end: int) -> bool:
-        return bool(self._symbol_ends[start].get(symbol, 0) >> end & 1)
+    def covers(self, start: int, end: int, label: str) -> bool:
+        return bool(self._symbol_ends[start].get(label, 0) >> end & 1)
+
+    def entries(self) -> list[Span]:
+        """Every label over every span."""
+        return [
+            (start, end, symbol)
+            for start, row in enumerate(self._symbol_ends)
+            for symbol, ends in row.items()
+            if isinstance(symbol, str)
+            for end in _bits(ends)
+        ]
 
     def rules(self, label: str, start: int, end: int) -> list[tuple[Rule, int]]:
         """The rules that build a label over a span, each with the prefix that is its right side."""

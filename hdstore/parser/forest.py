@@ -18,7 +18,7 @@ from typing import NamedTuple
 from hdstore.errors import HdstoreError
 from hdstore.parser.cycles import Term, components, least_solution
 from hdstore.parser.kbest import Derivation, Edge, derivations
-from hdstore.parser.results import ChartEntry, Parse
+from hdstore.parser.results import Parse
 from hdstore.trees.tree import Tree
 
 MAX_LISTED_PARSES = 10_000
@@ -256,33 +256,24 @@ class Forest:
         assert isinstance(tree, Tree)
         return tree
 
-    def chart(self) -> list[ChartEntry]:
-        """Each label over each span that is part of some parse, narrow spans first.
-
-        Where a model tells several nodes apart, as by head word, their scores are added. The
-        posterior is the expected number of such nodes, which only a cycle can take above 1.
-        """
+    def posteriors(self) -> dict[Constituent, float]:
+        """How often each constituent is expected in a parse: only a cycle takes that above 1."""
         inside, outside = self.inside, self.outside
-        if not self or inside is None or outside is None:
-            return []
-        nodes = defaultdict(list)
-        for members, _ in self._components:
-            for node in members:
+        found: defaultdict[Constituent, float] = defaultdict(float)
+        if self and inside is not None and outside is not None:
+            for node, item in enumerate(self._items):
+                if isinstance(item, Constituent) and outside[node] > -inf:
+                    found[item] += exp(inside[node] + outside[node] - inside[ROOT_NODE])
+        return dict(found)
+
+    def root_children(self) -> dict[Constituent, float]:
+        """The inside score of each constituent right under the root, over all of its nodes."""
+        scores = defaultdict(list)
+        if (inside := self.inside) is not None:
+            for _, (node,) in self._edges[ROOT_NODE]:
                 if isinstance(item := self._items[node], Constituent):
-                    nodes[item].append(node)
-        entries = [
-            ChartEntry(
-                item.start,
-                item.end,
-                item.label,
-                log_sum([inside[node] for node in alike]),
-                sum(exp(inside[node] + outside[node] - inside[ROOT_NODE]) for node in alike),
-            )
-            for item, alike in nodes.items()
-        ]
-        return sorted(
-            entries, key=lambda entry: (entry.end - entry.start, entry.start, entry.label)
-        )
+                    scores[item].append(inside[node])
+        return {item: log_sum(alike) for item, alike in scores.items()}
 
 
 def log_sum(scores: Sequence[float]) -> float:

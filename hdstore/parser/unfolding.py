@@ -9,9 +9,10 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from hdstore.errors import HdstoreError
-from hdstore.parser.chart import LEAF, Chart
-from hdstore.parser.forest import Constituent, Forest, Item
+from hdstore.parser.chart import LEAF, Chart, Span
+from hdstore.parser.forest import ROOT_NODE, Constituent, Forest, Item
 from hdstore.parser.kbest import Edge
+from hdstore.parser.results import ChartEntry
 from hdstore.parser.rules import EMPTY_PREFIX, Symbol, Word
 
 MAX_FOREST_EDGES = 2_000_000
@@ -36,6 +37,10 @@ class Weights:
         """The contexts that the whole sentence can have."""
         return _NO_CONTEXT
 
+    def contexts(self, label: str, start: int, end: int) -> Sequence[Hashable]:
+        """The contexts over which a constituent's own score is summed, to show it in the chart."""
+        return (None,)
+
     def expansions(self, label: str, start: int, end: int, context: Any) -> Iterable[Expansion]:
         """The rules that can build a constituent in a context."""
         return [
@@ -47,9 +52,27 @@ class Weights:
         return _NO_CONTEXT
 
 
-def unfold(weights: Weights, tokens: Sequence[str], max_edges: int = MAX_FOREST_EDGES) -> Forest:
+def unfold(weights: Weights, tokens: Sequence[str]) -> Forest:
     """The forest of the parses in `weights.chart`, with the words spelled as in `tokens`."""
-    return _Unfolding(weights, tokens).forest(max_edges)
+    whole = 0, len(tokens), weights.chart.grammar.start
+    tops = [(whole, weights.roots())] if weights.chart.covers(*whole) else []
+    return _Unfolding(weights, tokens).forest(tops)
+
+
+def chart_entries(weights: Weights, parses: Forest | None) -> list[ChartEntry]:
+    """All that the chart holds, narrow spans first, whether or not any of `parses` uses it."""
+    tops = [
+        ((start, end, label), [(0.0, context) for context in weights.contexts(label, start, end)])
+        for start, end, label in sorted(weights.chart.entries())
+    ]
+    inside = _Unfolding(weights, weights.chart.words).forest(tops).root_children()
+    posteriors = parses.posteriors() if parses else {}
+    entries = [
+        ChartEntry(item.start, item.end, item.label, logprob, posteriors.get(item, 0.0))
+        for item, logprob in inside.items()
+        if item.start < item.end or item in posteriors  # an empty label fits between any two words
+    ]
+    return sorted(entries, key=lambda entry: (entry.end - entry.start, entry.start, entry.label))
 
 
 class _Unfolding:
@@ -64,10 +87,10 @@ class _Unfolding:
         self._children: dict[tuple[Symbol, int, int, Hashable, int], tuple[float, int] | None] = {}
         self._unbuilt: list[tuple[int, tuple[str | int, int, int, Hashable]]] = []
 
-    def forest(self, max_edges: int) -> Forest:
-        whole = self._grammar.start, 0, len(self._chart.words)
-        if self._chart.covers(*whole):
-            self._edges[0] = self._choice_edges(self._weights.roots(), *whole)
+    def forest(self, tops: Iterable[tuple[Span, Sequence[Choice]]]) -> Forest:
+        """The forest whose root is any one of `tops`."""
+        for (start, end, label), choices in tops:
+            self._edges[ROOT_NODE] += self._choice_edges(choices, label, start, end)
         size = 0
         while self._unbuilt:
             node, (what, start, end, context) = self._unbuilt.pop()
@@ -80,9 +103,9 @@ class _Unfolding:
                 for weight, prefix, handed in self._weights.expansions(what, start, end, context):
                     self._add_splits(edges, weight, prefix, start, end, handed)
             size += len(edges)
-            if size > max_edges:
+            if size > MAX_FOREST_EDGES:
                 raise ForestTooLargeError(
-                    f"its forest has over {max_edges:,} edges; split the sentence"
+                    f"its forest has over {MAX_FOREST_EDGES:,} edges; split the sentence"
                 )
         return Forest(self._edges, self._items)
 

@@ -36,7 +36,7 @@ _TALLIES = (
     _Tally(tables.slot_count, tables.slot_context, "is_dependent", ("head", "parent_rule", "slot")),
     _Tally(tables.child_count, tables.child_context, "is_child", ("parent_head", "head", "label")),
     _Tally(tables.leaf_count, tables.leaf_context, "is_leaf", ("head", "label")),
-    _Tally(tables.rule_tag_count, None, "is_node", ("label", "tag", "phrase_rule")),
+    _Tally(tables.rule_tag_count, None, "is_node", ("label", "phrase_rule", "tag")),
     _Tally(tables.rule_parent_count, None, "is_node", ("label", "parent_label", "phrase_rule")),
 )
 

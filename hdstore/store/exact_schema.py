@@ -48,5 +48,5 @@ leaf_count = _counts("leaf", "word_id", "tag_id")
 leaf_context = _contexts("leaf", "tag_id")
 
 # In these two, rule_id is 0 for a leaf, whatever its word. parent_label_id is 0 for a root.
-rule_tag_count = _counts("rule_tag", "label_id", "tag_id", "rule_id")
+rule_tag_count = _counts("rule_tag", "label_id", "rule_id", "tag_id")
 rule_parent_count = _counts("rule_parent", "label_id", "parent_label_id", "rule_id")

@@ -1,0 +1,94 @@
+"""P(word | tag), plain or smoothed, and the class that stands for an unknown word."""
+
+import json
+from collections import defaultdict
+from functools import cache, lru_cache
+from random import Random
+
+from hdstore.errors import StoreError
+from hdstore.models.exact.views import CACHED_LOOKUPS, Estimate, Lottery, Views
+from hdstore.resources import query_text
+
+_SETTING_RANGES = {
+    "discount": ("at least 0 and below 1", lambda value: 0 <= value < 1),
+    "backoff": ("at least 0", lambda value: 0 <= value < float("inf")),
+    "rare_count": ("at least 0", lambda value: value >= 0),
+    "class_words": ("at least 0", lambda value: value >= 0),
+    "open_tag_words": ("at least 0", lambda value: value >= 0),
+    "open_tag_share": ("from 0 to 1", lambda value: 0 <= value <= 1),
+}
+
+
+class Lexicon:
+    """The words as they were counted."""
+
+    view = "lexicon"
+    _known_view = "lexicon"
+
+    def __init__(self, views: Views) -> None:
+        self._views = views
+        self.tags = lru_cache(CACHED_LOOKUPS)(self._tags)
+        self._lottery = cache(lambda tag: Lottery(self._words(tag)))
+
+    def spell(self, word: str) -> str:
+        """What the model knows a normalized word as."""
+        return word
+
+    def draw(self, tag: str, random: Random) -> str | None:
+        return self._lottery(tag).draw(random)
+
+    def _tags(self, word: str) -> dict[str, Estimate]:
+        """P(word | tag) for each tag that can give the word."""
+        rows = self._views.estimates(self._known_view, ["tag"], word=word)
+        return {tag: estimate for (tag,), estimate in rows.items()}
+
+    def _words(self, tag: str) -> list[tuple[str, float]]:
+        rows = self._views.estimates(self._known_view, ["word"], tag=tag)
+        return [(word, estimate.p) for (word,), estimate in rows.items()]
+
+
+class SmoothedLexicon(Lexicon):
+    view = "lexicon_smoothed"
+    _known_view = "lexicon_known"
+
+    def __init__(self, views: Views) -> None:
+        super().__init__(views)
+        _check_settings(views)
+        self._classes = {
+            (shape, casing, ending): name
+            for name, shape, casing, ending in views.select(
+                "word_classes", ["class", "shape", "casing", "ending"]
+            )
+        }
+        self._class_tags: defaultdict[str, dict[str, Estimate]] = defaultdict(dict)
+        for (word, tag), estimate in views.estimates("lexicon_unknown", ["word", "tag"]).items():
+            self._class_tags[word][tag] = estimate
+
+    def spell(self, word: str) -> str:
+        if self.tags(word):
+            return word
+        pair = json.dumps([[word, word.lower()]])
+        ((_, folded, shape, casing),) = self._views.rows(
+            "word_shapes", query_text("lookups/word_shapes"), {"words": pair}
+        )
+        endings = [folded[start:] for start in range(len(folded))]
+        fits = [(shape, casing, ending) for ending in [*endings, None]] + [(None, None, None)]
+        return next((self._classes[fit] for fit in fits if fit in self._classes), word)
+
+    def _tags(self, word: str) -> dict[str, Estimate]:
+        return self._class_tags.get(word) or super()._tags(word)
+
+    def _words(self, tag: str) -> list[tuple[str, float]]:
+        classes = [(name, tags[tag].p) for name, tags in self._class_tags.items() if tag in tags]
+        return super()._words(tag) + classes
+
+
+def _check_settings(views: Views) -> None:
+    (values,) = views.select("exact_settings", _SETTING_RANGES)
+    for (name, (allowed, holds)), value in zip(_SETTING_RANGES.items(), values, strict=True):
+        if not isinstance(value, float | int) or not holds(value):
+            found = "missing" if value is None else repr(value)
+            raise StoreError(
+                f"the setting exact_{name} is {found}, and must be {allowed}; "
+                "change its row of `settings` with `hdstore sql --write`"
+            )
