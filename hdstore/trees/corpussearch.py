@@ -20,10 +20,11 @@ class Dialect(Enum):
 
 NOT_TEXT = frozenset({"ID", "CODE", "LB", "METADATA", "VERSION", "LEMMA", "ALT-ORTHO"})
 
+_TAGS_OF_SYMBOLS = frozenset({"NUM", "CD", "SYM", "PU", "LS", "NN", "NFP", "HYPH"})
 _VERDICTS = {Dialect.LEMMAS: "(CODE {COM:lemmas})", Dialect.PLAIN: "(CODE {COM:no_lemmas})"}
 _NEIGHBOURHOOD = 1_000  # characters on each side
 
-_ID = re.compile(r"\(ID ([^()]+?) ?\)[ )]*$|^\( ?\(ID ([^()]+?) ?\)")
+_ID = re.compile(r"\(ID ([^()]+?) ?\) ?\)$|^\( ?\(ID ([^()]+?) ?\)|\(METADATA \(ID ([^()]+?) ?\)")
 _LEAF = re.compile(r"\(([^\s()]++)\s++([^\s()]++)\s*+\)", re.ASCII)
 _EMPTY = re.compile(r"\*(?:[^*]+\*)?(?:[-=]\w+)*")
 _CLAUSE = re.compile(r"\(IP-(?:MAT|SUB)[^ ()]* ?\(")
@@ -35,9 +36,9 @@ _TELLTALE = re.compile(
 
 
 def tree_id(original: str) -> str | None:
-    """The name in the `(ID name)` at either end of a tree."""
+    """The name in the `(ID name)` at either end of a tree, or in its metadata."""
     found = _ID.search(original) if "(ID " in original else None
-    return found and (found[1] or found[2])
+    return found and (found[1] or found[2] or found[3])
 
 
 def recognize(original: str, text: str = "", start: int = 0, stop: int = 0) -> tuple[Dialect, str]:
@@ -88,9 +89,9 @@ def flatten_leaves(tree: Tree) -> Tree:
 
 
 def _is_empty(tag: str, leaf: str) -> bool:
-    if tag.startswith(("NUM", "CD")):
-        return leaf.startswith("*") and bool(_EMPTY.fullmatch(leaf))
-    return leaf == "0" or (tag not in ("SYM", "PU") and bool(_EMPTY.fullmatch(leaf)))
+    if leaf in ("0", "*"):
+        return tag.partition("-")[0] not in _TAGS_OF_SYMBOLS
+    return bool(_EMPTY.fullmatch(leaf))
 
 
 def _without_lemma(leaf: str) -> str:

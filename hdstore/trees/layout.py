@@ -103,7 +103,9 @@ class _Scanner:
             return True
         if _WRAPPER.match(text, start) or _AFTER_BLANK_LINE.search(text, self.position, start):
             return True
-        return not was_wrapped and _opening(text, first).rstrip() == _opening(text, start).rstrip()
+        if was_wrapped:
+            return text.startswith("( ", start)  # a wrapper whose phrase has lost its bracket
+        return _opening(text, first).rstrip() == _opening(text, start).rstrip()
 
     def _read_name(self, start: int, indent: int | None) -> bool:
         found = _NAME.match(self.text, start)

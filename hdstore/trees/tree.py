@@ -68,7 +68,7 @@ class Tree:
         pending = [tree]
         while pending:
             node = pending.pop()
-            if isinstance(node, list):
+            if hasattr(node, "label"):
                 shape.append((str(node.label()), len(node)))
                 pending.extend(reversed(node))
             elif isinstance(node, tuple):

@@ -59,6 +59,10 @@ def test_originals_read_the_same_alone_and_in_any_company():
         assert [read.tree for read in again] == [read.tree for read in company]
 
 
+def test_a_tag_named_id_deep_in_a_tree_is_a_tag():
+    assert words("( (S (N user) (NP (ID x17))) )") == ["user x17"]
+
+
 def test_keyaki():
     text = (
         "( (IP-MAT (NP-SBJ;{MAN} *speaker+hearer*) (PP (NP;*OB1* (N 犬)) (P を)) (NP-OB1 *を*)\n"

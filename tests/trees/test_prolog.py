@@ -82,7 +82,8 @@ def test_swi_prolog_reads_what_is_written_and_writes_what_is_read():
     trees.append(Tree("TOP", (Tree("n", ("']].:-halt.%",)),)))
     echo = (
         "set_stream(user_input, encoding(utf8)), set_stream(user_output, encoding(utf8)), "
-        "prompt(_, ''), repeat, read(T), (T == end_of_file -> halt ; writeq(T), write('.\\n'), fail)"
+        "prompt(_, ''), repeat, read(T), "
+        "(T == end_of_file -> halt ; writeq(T), write('.\\n'), fail)"
     )
     written = "".join(f"{to_prolog(tree)}\n" for tree in trees).encode()
     echoed = subprocess.run(["swipl", "-q", "-g", echo], input=written, capture_output=True)
