@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast, overload
 
-from numba import njit
+from numba import njit, types
 from numba.core import event
 
 from hdstore.progress import Reporter
@@ -35,15 +35,20 @@ def in_place_kernel(function: Function) -> Function:
     return kernel(nogil=True, **_IN_PLACE)(function)
 
 
-def subroutine(function: Function) -> Function:
+def subroutine(function: Function, **options: Any) -> Function:
     """A part of an in-place kernel in the same file; Python cannot call it."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_IN_PLACE)(function))
+    dispatcher = njit(no_cpython_wrapper=True, **_IN_PLACE, **options)(function)
+    template = dispatcher.get_call_template
+    # Numba would compile it again for each constant and each width of integer that it is given.
+    dispatcher.get_call_template = lambda arguments, keywords: template(
+        [types.int64 if isinstance(one, types.Integer) else one for one in arguments], keywords
+    )
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
     """A subroutine of an inner loop, whose sums may be reordered so that they vectorize."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, "fastmath": {"reassoc", "contract"}}
-    return cast(Function, njit(**options, **_IN_PLACE)(function))
+    return subroutine(function, forceinline=True, fastmath={"reassoc", "contract"})
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

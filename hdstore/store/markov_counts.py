@@ -147,7 +147,9 @@ class _Changes:
     def write(self) -> None:
         add = "ON CONFLICT DO UPDATE SET n = n + excluded.n"
         self._insert("markov_count", self._counts, 3, add)
-        self._insert("markov_total", self._totals, 2, f"{add}, outcomes = outcomes + excluded.outcomes")
+        self._insert(
+            "markov_total", self._totals, 2, f"{add}, outcomes = outcomes + excluded.outcomes"
+        )
         if self._sign > 0:
             self._insert("markov_context", self._contexts, 1, "ON CONFLICT DO NOTHING")
             return
@@ -162,7 +164,9 @@ class _Changes:
         parts.clear()
         order = np.lexsort(columns[:keys][::-1])
         for values, parameters in _batches([column[order] for column in columns]):
-            self._connection.execute(f"INSERT OR FAIL INTO {table} {values} {otherwise}", parameters)
+            self._connection.execute(
+                f"INSERT OR FAIL INTO {table} {values} {otherwise}", parameters
+            )
 
 
 def _distinct(keys: Integers, *values: Integers) -> list[Integers]:

@@ -103,6 +103,9 @@ def tree_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
     phrases = _phrase_features(trees, heads, np.flatnonzero(~heads.is_tag).astype(np.int32))
     yield "head", phrases | {"outcome": phrases["head_child"]}
     yield "coarse_head", phrases | {"outcome": phrases["head_child"]}
+    length = trees.stop - trees.start
+    is_unary = length[phrases["node"]] == length[heads.child[phrases["node"]]]
+    yield "coarse_unary", select(phrases | {"outcome": phrases["head_child"]}, is_unary)
 
     steps = _joined(_steps(trees, heads, RIGHT), _steps(trees, heads, LEFT))
     steps["outcome"] = np.where(steps["child"] < 0, STOP, trees.symbol[steps["child"]])

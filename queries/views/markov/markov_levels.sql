@@ -29,6 +29,7 @@ WITH levels (id, factor, features, given, counted_from) AS (
     (62, 'casing', 'tag initial', NULL, 61),
     (63, 'casing', '', NULL, 62),
     (71, 'coarse_head', 'label', NULL, NULL),
+    (75, 'coarse_unary', 'label', NULL, NULL),
     (81, 'coarse_sibling', 'label side previous head_child', NULL, NULL),
     (82, 'coarse_sibling', 'label side', NULL, 81),
     (83, 'coarse_sibling', '', NULL, 82)

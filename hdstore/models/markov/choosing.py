@@ -1,0 +1,108 @@
+"""Chooses trees from a lexicalized forest."""
+
+from collections.abc import Iterator, Sequence
+from math import log
+
+import numpy as np
+
+from hdstore.models.markov.search import HeadedForest
+from hdstore.models.markov.symbols import Symbols
+from hdstore.parser.kbest import ArrayForest, Derivation, derivations
+from hdstore.parser.kernel.coarse import COMPLETE, END, START, STATE, SYMBOL, Array
+from hdstore.parser.kernel.decoding import best_derivation, inside_outside
+from hdstore.parser.results import ChartEntry
+from hdstore.trees.tree import Tree
+
+# The model is too sure of itself, so its weights are flattened before brackets are counted.
+POWER = 0.8
+# A bracket is worth having from this posterior up.
+BRACKET_COST = 0.4
+TIE_BREAK = 1e-3
+
+
+class Chooser:
+    def __init__(self, symbols: Symbols) -> None:
+        self._symbols = symbols
+        self._label_numbers = np.unique(symbols.labels, return_inverse=True)[1]
+
+    def logprob(self, forest: HeadedForest) -> float:
+        """The sum over the forest's derivations."""
+        inside, _ = _inside_outside(forest, 1.0)
+        return float(forest.best[-1]) + log(inside[-1, 0])
+
+    def safest_tree(self, forest: HeadedForest, tokens: Sequence[str]) -> Tree:
+        """The derivation with the most expected correct brackets."""
+        _, posterior = _inside_outside(forest, POWER)
+        nodes, edges = forest.nodes, forest.edges
+        complete = nodes[:, STATE] == COMPLETE
+        bracket = (nodes[:, START] * (len(tokens) + 1) + nodes[:, END]) * len(self._symbols)
+        bracket += self._label_numbers[nodes[:, SYMBOL]]
+        closing = np.flatnonzero(complete[edges[:, 0]])
+        item, child = edges[closing, 0], edges[closing, 1]
+        # A bracket right over its twin, as in (NP (NP ...)), must earn its place by itself.
+        is_twin = complete[child] & (bracket[child] == bracket[item])
+        _, group = np.unique(2 * bracket[item] + is_twin, return_inverse=True)
+        gains = forest.weights * TIE_BREAK
+        gains[closing] += np.bincount(group, posterior[closing])[group] - BRACKET_COST
+
+        choice, found = np.empty((2, len(nodes)), np.int64)
+        count = best_derivation(edges, gains, np.empty(len(nodes)), choice, found)
+        items = edges[found[:count], 0]
+        return self._tree(nodes[items[complete[items]]], tokens)
+
+    def _tree(self, nodes: Array, tokens: Sequence[str]) -> Tree:
+        """From complete nodes, each after its parent."""
+        labels, phrases = self._symbols.labels, self._symbols.phrases
+        preorder = nodes[np.argsort(nodes[:, START], kind="stable")][:, [START, END, SYMBOL]]
+        built: list[tuple[int, Tree]] = []
+        for start, end, symbol in reversed(preorder.tolist()):
+            children: list[Tree | str] = [] if symbol < phrases else [tokens[start]]
+            while symbol < phrases and built and built[-1][0] < end:
+                children.append(built.pop()[1])
+            built.append((start, Tree(labels[symbol], tuple(children))))
+        return built[0][1]
+
+    def likeliest_trees(self, forest: HeadedForest, tokens: Sequence[str]) -> Iterator[Tree]:
+        """The trees of the derivations, best first. Several derivations may give the same tree."""
+        order = np.argsort(forest.edges[:, 0], kind="stable")
+        item, left, right = forest.edges[order].T
+        first_edge = np.searchsorted(item, np.arange(len(forest.best) + 1))
+        graph = ArrayForest(first_edge, left, right, forest.weights[order], forest.best)
+        nodes = forest.nodes[:, [START, STATE, SYMBOL]].tolist()
+        labels = self._symbols.labels
+        built: dict[Derivation, tuple[Tree | str, ...]] = {}
+        for root in derivations(graph, len(nodes) - 1):
+            pending = [root]
+            while pending:
+                derivation = pending[-1]
+                if missing := [child for child in derivation.children if child not in built]:
+                    pending += missing
+                    continue
+                start, state, symbol = nodes[pending.pop().node]
+                children = sorted(derivation.children, key=lambda child: nodes[child.node][0])
+                parts = sum((built[child] for child in children), ()) or (tokens[start],)
+                built[derivation] = (Tree(labels[symbol], parts),) if state == COMPLETE else parts
+            (tree,) = built[root]
+            assert isinstance(tree, Tree)
+            yield tree
+
+    def chart(self, forest: HeadedForest) -> list[ChartEntry]:
+        """Each label over each span. Its inside probability is that of its likeliest head."""
+        inside, _ = _inside_outside(forest, 1.0)
+        found: dict[tuple[int, int, str], tuple[float, float]] = {}
+        for item in np.flatnonzero((forest.nodes[:, STATE] == COMPLETE) & (inside[:, 1] > 0)):
+            start, end, symbol = forest.nodes[item, [START, END, SYMBOL]].tolist()
+            key = end - start, start, self._symbols.labels[symbol]
+            logprob, posterior = found.get(key, (-np.inf, 0.0))
+            logprob = max(logprob, float(forest.best[item]) + log(inside[item, 0]))
+            found[key] = logprob, posterior + float(inside[item, 1])
+        return [
+            ChartEntry(start, start + width, label, logprob, min(posterior, 1.0))
+            for (width, start, label), (logprob, posterior) in sorted(found.items())
+        ]
+
+
+def _inside_outside(forest: HeadedForest, power: float) -> tuple[Array, Array]:
+    inside, posterior = np.empty((len(forest.best), 2)), np.empty(len(forest.edges))
+    inside_outside(forest.edges, forest.weights, forest.best, power, inside, posterior)
+    return inside, posterior

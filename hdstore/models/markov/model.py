@@ -1,0 +1,156 @@
+"""The `markov` model: a coarse pass, a lexicalized pass over what it leaves, and a choice."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from math import exp, inf
+from random import Random
+
+import numpy as np
+from sqlalchemy import Connection
+
+from hdstore.errors import HdstoreError
+from hdstore.models.markov.choosing import Chooser
+from hdstore.models.markov.coarse_grammar import read_coarse_grammar
+from hdstore.models.markov.estimates import EstimateCache
+from hdstore.models.markov.levels import read_levels
+from hdstore.models.markov.scoring import Scorer
+from hdstore.models.markov.search import Beams, HeadedForest, Search
+from hdstore.parser.compiled import announce_compilation
+from hdstore.parser.kernel import coarse, fine
+from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
+from hdstore.progress import SILENT, Reporter
+from hdstore.store.connections import driver
+from hdstore.store.corpus import head_finder
+from hdstore.trees.tree import ROOT, Tree
+
+DEFAULT_BEAMS = Beams(cell=1e-5, edge=3e-4, head=1e-3)
+FAST_BEAMS = Beams(cell=1e-3, edge=5e-3, head=3e-2)
+_WIDER = (1.0, 30.0, 1e4)
+# Derivations that differ only in heads or marks give the same tree.
+_DERIVATIONS_A_TREE = 5
+_TREES_SCORED_AT_ONCE = 1000
+
+
+class MarkovModel:
+    def __init__(
+        self, connection: Connection, reporter: Reporter = SILENT, fast: bool = False
+    ) -> None:
+        self._connection = driver(connection)
+        self._reporter = reporter
+        self._beams = FAST_BEAMS if fast else DEFAULT_BEAMS
+        self._levels = read_levels(self._connection)
+        self._symbols, grammar = read_coarse_grammar(self._connection, self._levels)
+        with announce_compilation(reporter):
+            self._estimates = EstimateCache(self._connection, self._levels, self._symbols)
+        self._search = Search(self._symbols, grammar)
+        self._chooser = Chooser(self._symbols)
+        self._scorer = Scorer(self._symbols, self._estimates, head_finder(connection))
+
+    def parse(self, sentences: Sequence[Sentence], k: int | None = 1) -> list[ParseResult]:
+        """With `k` 1, the tree with the most expected correct brackets; else the likeliest."""
+        if k is None:
+            raise HdstoreError(
+                "The markov model gives nearly every tree some probability, so --all has no end. "
+                "Use -k N for the N best, or an exact model such as --model headdep."
+            )
+        results = []
+        with announce_compilation(self._reporter):
+            self._estimates.prepare(token for sentence in sentences for token in sentence.tokens)
+            step = max(1, _TREES_SCORED_AT_ONCE // k)
+            for first in range(0, len(sentences), step):
+                results += self._parse(sentences[first : first + step], k)
+        return results
+
+    def _parse(self, sentences: Sequence[Sentence], k: int) -> Iterator[ParseResult]:
+        found = [self._candidates(sentence, k) for sentence in sentences]
+        every_tree = [tree for trees, _ in found for tree in trees]
+        logprobs = iter(self._scorer.score(every_tree).logprobs() if every_tree else ())
+        for sentence, (trees, total) in zip(sentences, found, strict=True):
+            if not trees:
+                yield self._fallback(sentence)
+                continue
+            scored = sorted(zip(trees, logprobs, strict=False), key=lambda pair: -pair[1])
+            # A tree's own derivation may have been pruned, and another one found in its place.
+            total = max(total, float(np.logaddexp.reduce([logprob for _, logprob in scored])))
+            parses = tuple(
+                Parse(tree, logprob, exp(logprob - total))
+                if logprob > -inf
+                else Parse(tree, None, None)
+                for tree, logprob in scored
+            )
+            yield ParseResult(sentence.tokens, "ok", parses, total)
+
+    def _candidates(self, sentence: Sentence, k: int) -> tuple[list[Tree], float]:
+        forest = self._forest(sentence)
+        if forest is None:
+            return [], -inf
+        if k == 1:
+            trees = [self._chooser.safest_tree(forest, sentence.tokens)]
+        else:
+            distinct: dict[str, Tree] = {}
+            listed = self._chooser.likeliest_trees(forest, sentence.tokens)
+            for tree in islice(listed, k * _DERIVATIONS_A_TREE):
+                distinct.setdefault(str(tree), tree)
+                if len(distinct) == k:
+                    break
+            trees = list(distinct.values())
+        return trees, self._chooser.logprob(forest)
+
+    def _words(self, sentence: Sentence) -> fine.Words:
+        words = self._estimates.words(sentence.tokens)
+        if sentence.tags is not None:
+            words.tags[np.not_equal.outer(sentence.tags, self._symbols.labels)] = 0
+        return words
+
+    def _forest(self, sentence: Sentence) -> HeadedForest | None:
+        words = self._words(sentence)
+        for times in _WIDER:
+            forest = self._search.forest(self._estimates.arrays, words, self._beams.widened(times))
+            if forest is not None:
+                return forest
+        return None
+
+    def _fallback(self, sentence: Sentence) -> ParseResult:
+        """A flat tree over each word's likeliest tag."""
+        symbols = self._symbols
+        likeliest = (self._estimates.words(sentence.tokens).tags * symbols.prior).argmax(axis=1)
+        tags = sentence.tags or [symbols.labels[tag] for tag in likeliest]
+        unseen = [tag for tag in tags if tag not in symbols.labels[symbols.phrases :]]
+        reason = (
+            f"the tag {unseen[0]} is not in the store"
+            if unseen
+            else "the counted trees give no way to join these words"
+        )
+        leaves = tuple(
+            Tree(tag, (token,)) for tag, token in zip(tags, sentence.tokens, strict=True)
+        )
+        parse = Parse(Tree(ROOT, (Tree("X", leaves),)), None, None)
+        return ParseResult(sentence.tokens, "fallback", (parse,), reason=reason)
+
+    def likely_spans(self, sentence: Sentence, threshold: float) -> set[tuple[int, int, str]]:
+        """The (start, end, label) of the coarse edges with a posterior over `threshold`."""
+        with announce_compilation(self._reporter):
+            self._estimates.prepare(sentence.tokens)
+            tags, beams = self._words(sentence).tags, Beams(self._beams.cell, threshold, 0.0)
+            counts = (self._search.prune(tags, beams.widened(times)) for times in _WIDER)
+            nodes, _ = self._search.pruned_nodes(next(filter(None, counts), 0))
+        nodes = nodes[nodes[:, coarse.STATE] == coarse.COMPLETE]
+        spans = nodes[:, [coarse.START, coarse.END, coarse.SYMBOL]].tolist()
+        return {(start, end, self._symbols.labels[symbol]) for start, end, symbol in spans}
+
+    def chart(self, sentence: Sentence) -> list[ChartEntry]:
+        with announce_compilation(self._reporter):
+            self._estimates.prepare(sentence.tokens)
+            forest = self._forest(sentence)
+            return [] if forest is None else self._chooser.chart(forest)
+
+    def score(self, tree: Tree) -> float:
+        self._estimates.prepare(tree.words())
+        return self._scorer.score([tree]).logprobs()[0]
+
+    def factors(self, tree: Tree) -> list[Factor]:
+        raise NotImplementedError
+
+    def sample(self, random: Random) -> Tree:
+        raise NotImplementedError

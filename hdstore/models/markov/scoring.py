@@ -1,0 +1,114 @@
+"""The probability of given trees: that of the derivation which the head rules and marks give."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hdstore.models.markov.estimates import EstimateCache
+from hdstore.models.markov.events import CASINGS, Derivations, Events, tree_events
+from hdstore.models.markov.marks import phrase_symbol, tag_symbol
+from hdstore.models.markov.symbols import Symbols
+from hdstore.parser.kernel.coarse import Array
+from hdstore.trees.heads import HeadFinder
+from hdstore.trees.tree import Tree
+
+UNSEEN_SYMBOL = -2
+
+
+@dataclass(frozen=True)
+class Scored:
+    """Trees as derivations, with each factor's events and their values."""
+
+    derivations: Derivations
+    tokens: list[str]
+    word_ids: Array  # by position; -1 is no word
+    factors: list[tuple[str, Events, Array]]
+
+    def logprobs(self) -> list[float]:
+        tree_of = np.cumsum(self.derivations.parent < 0) - 1
+        with np.errstate(divide="ignore"):
+            totals = [
+                np.bincount(tree_of[events["node"]], np.log(values), tree_of[-1] + 1)
+                for _, events, values in self.factors
+            ]
+        logprobs: list[float] = np.sum(totals, axis=0).tolist()
+        return logprobs
+
+
+class Scorer:
+    def __init__(self, symbols: Symbols, estimates: EstimateCache, finder: HeadFinder) -> None:
+        self._symbols = symbols
+        self._estimates = estimates
+        self._finder = finder
+        self._rules: dict[tuple[str, tuple[str, ...]], tuple[int, int]] = {}
+
+    def score(self, trees: Sequence[Tree]) -> Scored:
+        """Takes trees whose tokens were prepared, with every word under a tag and nothing empty."""
+        derivations, tokens = self._derive(trees)
+        return Scored(derivations, tokens, *self._evaluate(derivations, tokens))
+
+    def _evaluate(
+        self, derivations: Derivations, tokens: list[str]
+    ) -> tuple[Array, list[tuple[str, Events, Array]]]:
+        distinct = {token: index for index, token in enumerate(dict.fromkeys(tokens))}
+        words = self._estimates.words(list(distinct))
+        word = np.array([*(distinct[token] for token in tokens), -1])
+        rows = words.rows[word]
+        factors = []
+        for factor, events in _model_events(derivations):
+            lowest: Array | float = 1 / len(CASINGS) if factor == "casing" else 0.0
+            if factor == "word":
+                tags = events["tag"]
+                lowest = words.lexicon[word[events["outcome"]], self._symbols.numbers[tags]]
+                lowest = lowest * (tags > 0)
+            values = self._estimates.evaluate(factor, events, rows, lowest)
+            factors.append((factor, events, values))
+        return rows[:, 0], factors
+
+    def _derive(self, trees: Sequence[Tree]) -> tuple[Derivations, list[str]]:
+        token_of, id_of = self._estimates.token, self._symbols.id_of
+        nodes: list[int] = []  # parent, symbol, is_head and start of each in turn
+        tokens: list[str] = []
+        casings = []
+        pending = [(tree, -1, "", False) for tree in reversed(trees)]
+        while pending:
+            tree, parent, parent_label, is_head = pending.pop()
+            children, start = tree.children, len(tokens)
+            if isinstance(word := children[0], str):
+                token = token_of(word)
+                symbol = id_of.get(
+                    tag_symbol(tree.label, token.folded, parent_label), UNSEEN_SYMBOL
+                )
+                tokens.append(word)
+                casings.append(token.casing)
+            else:
+                phrases: tuple[Tree, ...] = children  # type: ignore[assignment]
+                rule = tree.label, tuple([child.label for child in phrases])
+                symbol, head = self._rules.get(rule) or self._describe(*rule)
+                index = len(nodes) // 4
+                for slot in range(len(phrases) - 1, -1, -1):
+                    pending.append((phrases[slot], index, tree.label, slot == head))
+            nodes += parent, symbol, is_head, start
+        parents, symbols, heads, starts = np.array(nodes, np.int32).reshape(-1, 4).T
+        # A node ends where its last tag does.
+        last = np.arange(len(parents))
+        last[parents[parents >= 0]] = last[parents >= 0]
+        while (last != last[last]).any():
+            last = last[last]
+        stops = starts[last] + 1
+        return Derivations(parents, symbols, heads > 0, starts, stops, np.array(casings)), tokens
+
+    def _describe(self, label: str, children: tuple[str, ...]) -> tuple[int, int]:
+        if len(self._rules) > 100_000:
+            self._rules.clear()
+        symbol = self._symbols.id_of.get(phrase_symbol(label, children), UNSEEN_SYMBOL)
+        self._rules[label, children] = symbol, self._finder(label, children)
+        return self._rules[label, children]
+
+
+def _model_events(derivations: Derivations) -> Iterator[tuple[str, Events]]:
+    """The events whose values multiply to P(tree). The lexicon is the word factor's last level."""
+    for factor, events in tree_events(derivations):
+        if factor in ("head", "sibling", "tag", "word", "casing"):
+            yield factor, events

@@ -1,0 +1,129 @@
+"""Runs the kernels on one sentence, in buffers that last from one sentence to the next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hdstore.models.markov.events import REACHES
+from hdstore.models.markov.symbols import Symbols
+from hdstore.parser.kernel import coarse, fine
+from hdstore.parser.kernel.coarse import Array
+
+_MEMO_SLOTS = 1 << 14
+
+
+@dataclass(frozen=True)
+class Beams:
+    """What the search may pass over, each as a fraction of the best of its kind."""
+
+    cell: float  # entries of a coarse cell
+    edge: float  # coarse edges, by posterior
+    head: float  # head words of one node
+
+    def widened(self, times: float) -> "Beams":
+        return Beams(self.cell / times, self.edge / times, self.head / times)
+
+
+@dataclass(frozen=True)
+class HeadedForest:
+    """A sentence's lexicalized forest, good until the next search. Its last item is the root."""
+
+    nodes: Array  # (items, 8) each item's node of the pruned forest
+    best: Array  # (items,)
+    edges: Array  # (edges, 3)
+    weights: Array  # (edges,)
+
+
+class Search:
+    def __init__(self, symbols: Symbols, grammar: coarse.Grammar) -> None:
+        self._symbols = symbols
+        self._grammar = grammar
+        self._chart = self._new_chart(64, 100_000)
+        self._pruned = self._new_pruned(64, 20_000)
+        self._lexicalized = self._new_lexicalized(20_000, 100_000)
+
+    def prune(self, tags: Array, beams: Beams) -> int:
+        """Fills the pruned forest and returns its number of nodes: 0 if there is no parse."""
+        words = len(tags)
+        if _cells(words) > len(self._chart.scale):
+            self._chart = self._new_chart(words, max(len(self._chart.rows), 24 * _cells(words)))
+        # Scaling a word's row changes no posterior, and brings it into the range of a float32.
+        tags = (tags / tags.max(axis=1, keepdims=True, initial=1e-300)).astype(np.float32)
+        while coarse.cky(self._grammar, self._chart, tags, beams.cell) == coarse.OUT_OF_ROOM:
+            self._chart = self._new_chart(max(words, 64), 2 * len(self._chart.rows))
+        if _cells(words) > len(self._pruned.cell_nodes):
+            self._pruned = self._new_pruned(words, len(self._pruned.nodes))
+        while (
+            nodes := coarse.outside(
+                self._grammar, self._chart, self._pruned, words, self._symbols.root, beams.edge
+            )
+        ) == coarse.OUT_OF_ROOM:
+            self._pruned = self._new_pruned(words, 2 * len(self._pruned.nodes))
+        return max(nodes, 0)
+
+    def pruned_nodes(self, count: int) -> tuple[Array, Array]:
+        """The nodes that `prune` found, and their posteriors."""
+        return self._pruned.nodes[:count], self._pruned.posterior[:count]
+
+    def forest(
+        self, estimates: fine.Estimates, words: fine.Words, beams: Beams
+    ) -> HeadedForest | None:
+        nodes = self.prune(words.tags, beams)
+        if not nodes:
+            return None
+        if nodes > len(self._lexicalized.node_floor):
+            self._lexicalized = self._new_lexicalized(2 * nodes, len(self._lexicalized.edges))
+        sizes = np.zeros(2, np.int64)
+        given = estimates, words, self._symbols.ids, REACHES, self._pruned, nodes, beams.head
+        while (roots := fine.lexicalize(*given, self._lexicalized, sizes)) == coarse.OUT_OF_ROOM:
+            self._lexicalized = self._new_lexicalized(2 * nodes, 2 * len(self._lexicalized.edges))
+        if not roots:
+            return None
+        out, (items, edges) = self._lexicalized, sizes
+        rows = self._pruned.nodes.take(out.items[:items, fine.NODE], axis=0)
+        rows[-1] = self._pruned.nodes[0]
+        rows[-1, coarse.STATE] = 0  # the root item is no bracket
+        return HeadedForest(rows, out.best[:items], out.edges[:edges], out.weights[:edges])
+
+    def _new_chart(self, words: int, rows: int) -> coarse.Chart:
+        cells, (symbols, width) = _cells(words), self._grammar.head.shape
+        return coarse.Chart(
+            inside=np.empty((cells, max(symbols, width)), np.float32),
+            scale=np.empty(cells),
+            alive=np.empty((cells, symbols + 1), np.int32),
+            bounds=np.empty((cells, 3), np.int64),
+            wants=np.empty((cells, 2, symbols), np.int32),
+            rows=np.empty((rows, width), np.float32),
+            row_state=np.empty(rows, np.int32),
+            sums=np.empty_like(self._grammar.stop),
+            touched=np.empty(len(self._grammar.stop), np.bool_),
+        )
+
+    def _new_pruned(self, words: int, nodes: int) -> coarse.Pruned:
+        options = (words + 1) * 3 * len(self._symbols)
+        return coarse.Pruned(
+            nodes=np.empty((nodes, 8), np.int64),
+            posterior=np.empty(nodes),
+            order=np.empty(nodes, np.int64),
+            edges=np.empty((3 * nodes, 2), np.int64),
+            cell_nodes=np.empty(_cells(words), np.int64),
+            options=np.empty((options, 3), np.int64),
+            scores=np.empty(options),
+        )
+
+    def _new_lexicalized(self, nodes: int, edges: int) -> fine.Lexicalized:
+        return fine.Lexicalized(
+            items=np.empty((edges, 4), np.int64),
+            best=np.empty(edges),
+            edges=np.empty((edges, 3), np.int64),
+            weights=np.empty(edges),
+            node_items=np.empty((nodes, 2), np.int64),
+            node_floor=np.empty(nodes),
+            memo_keys=np.empty(_MEMO_SLOTS, np.int64),
+            memo_values=np.empty(_MEMO_SLOTS),
+            event=np.zeros(len(fine.COLUMNS), np.int64),
+        )
+
+
+def _cells(words: int) -> int:
+    return (words + 1) * words // 2 + 1

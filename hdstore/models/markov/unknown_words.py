@@ -1,0 +1,60 @@
+"""The lexicon's lowest level: how likely each tag is to make a word that it was never seen over.
+
+P(class | tag) = share(class, tag) + weight(class) · P(parent class | tag)
+"""
+
+from collections.abc import Sequence
+from sqlite3 import Connection
+
+import numpy as np
+
+from hdstore.models.markov.symbols import Symbols
+from hdstore.parser.kernel.coarse import Array
+from hdstore.store.bulk import as_json
+from hdstore.store.markov_vocabulary import word_classes
+
+_NAMES = "(SELECT value FROM json_each(:words))"
+LOOKUPS = {
+    "words": f"SELECT word, id, weight FROM markov_words WHERE word IN {_NAMES}",
+    "weights": f"SELECT class, parent, weight, unknown FROM markov_class_weights WHERE class IN {_NAMES}",
+    "shares": f"SELECT class, tag_id, share FROM markov_class_shares WHERE class IN {_NAMES}",
+}
+
+
+class WordClasses:
+    def __init__(self, connection: Connection, symbols: Symbols) -> None:
+        self._connection = connection
+        self._symbols = symbols
+        self._classes: dict[str, tuple[Array, float]] = {}  # P(class | tag), and `unknown`
+
+    def forget(self) -> None:
+        self._classes.clear()
+
+    def describe(self, words: Sequence[str], shapes: Sequence[str]) -> tuple[list[int], Array]:
+        """Each lower-cased word's id, or -1, and its (words, symbols) probabilities.
+
+        All unknown words with the same narrowest known class are one word to the model.
+        """
+        chains = word_classes(self._connection, zip(words, shapes, strict=True))
+        self._read({name for chain in chains.values() for name in chain}.difference(self._classes))
+        rows = self._connection.execute(LOOKUPS["words"], {"words": as_json(chains)})
+        known = {word: (word_id, weight) for word, word_id, weight in rows}
+        ids, probabilities = [], []
+        for word in words:
+            name = next(name for name in reversed(chains[word]) if name in self._classes)
+            of_class, unknown = self._classes[name]
+            word_id, weight = known.get(word, (-1, unknown))
+            ids.append(word_id)
+            probabilities.append(of_class * weight)
+        return ids, np.array(probabilities)
+
+    def _read(self, names: set[str]) -> None:
+        parameters = {"words": as_json(names)}
+        rows = self._connection.execute(LOOKUPS["weights"], parameters).fetchall()
+        shares = {name: np.zeros(len(self._symbols)) for name, *_ in rows}
+        numbers = self._symbols.numbers.tolist()
+        for name, tag, share in self._connection.execute(LOOKUPS["shares"], parameters):
+            shares[name][numbers[tag]] = share
+        for name, parent, weight, unknown in sorted(rows, key=lambda row: len(row[0])):
+            above = 0.0 if parent is None else self._classes[parent][0]
+            self._classes[name] = shares[name] + weight * above, unknown

@@ -1,0 +1,1 @@
+"""The compiled passes of the `markov` parser. They know only arrays, and allocate nothing."""
