@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from hdstore.trees.reading import read_tree
     from hdstore.trees.tree import Tree
 
+__version__ = "0.1.0"
+
 __all__ = [
     "ChartEntry",
     "Explanation",

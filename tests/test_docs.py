@@ -95,7 +95,9 @@ def check_pycon(block, names, page, line):
     test = doctest.DocTestParser().get_doctest(block, {}, page.name, str(page), line)
     test.globs = names
     report = []
-    outcome = doctest.DocTestRunner(optionflags=FLAGS).run(test, out=report.append, clear_globs=False)
+    outcome = doctest.DocTestRunner(optionflags=FLAGS).run(
+        test, out=report.append, clear_globs=False
+    )
     assert outcome.attempted, f"{page.name}:{line}: a pycon block with no >>> line"
     assert not outcome.failed, "".join(report)
 
@@ -119,7 +121,11 @@ def test_the_examples_on_a_page(page, examples, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "block",
-    ["$ hdstore --version\nhdstore 99\n", "$ echo one | cat\ntwo\n", "$ hdstore load nowhere\n...\n"],
+    [
+        "$ hdstore --version\nhdstore 99\n",
+        "$ echo one | cat\ntwo\n",
+        "$ hdstore load nowhere\n...\n",
+    ],
 )
 def test_a_wrong_example_fails(block, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

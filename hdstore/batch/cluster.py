@@ -1,4 +1,4 @@
-"""`parse --scheduler`: the same batches on Dask. Each worker gets one snapshot of the store, once."""
+"""`parse --scheduler`: the same batches on Dask. Each worker gets the store once."""
 
 import asyncio
 import gzip

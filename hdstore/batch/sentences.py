@@ -1,18 +1,20 @@
 """Lines of text as sentences: plain tokens, `word/TAG` pairs, or prose."""
 
+import re
 import select
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
-from typing import Final
+from typing import Any, Final
 
 from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.parser.results import Sentence
-from hdstore.text.words import split_tokens
+from hdstore.text.words import SPACES, split_tokens
 
 SentenceLike = str | Sequence[str] | Sequence[tuple[str, str]] | Sentence
 
+_TOKEN = re.compile(f"[^{SPACES}\0\ud800-\udfff]+")
 _PIPE_PATIENCE = 0.02  # seconds
 
 
@@ -27,23 +29,22 @@ PAUSE: Final = Pause.PAUSE
 
 def as_sentence(given: SentenceLike) -> Sentence:
     """From a string of tokens, a list of tokens, or a list of (word, tag) pairs."""
-    if isinstance(given, str):
-        return Sentence(tuple(split_tokens(given)))
     if isinstance(given, Sentence):
-        sentence = given
-    elif not isinstance(given, Iterable):
+        return given
+    if not isinstance(given, Iterable):
         raise InputError(f"{given!r} is no sentence; give a string or a list of tokens")
-    else:
-        items = tuple(given)
-        pairs = [item for item in items if isinstance(item, tuple | list) and len(item) == 2]
-        tagged = pairs and len(pairs) == len(items)
-        sentence = Sentence(*zip(*pairs, strict=True)) if tagged else Sentence(items)  # type: ignore[arg-type]
-    for token in (*sentence.tokens, *(sentence.tags or ())):
-        if not isinstance(token, str) or split_tokens(token) != [token]:
-            raise InputError(f"{token!r} is no token; give non-empty strings without spaces")
-    if sentence.tags is not None and len(sentence.tags) != len(sentence.tokens):
-        raise InputError("a sentence needs one tag for each token, or no tags")
-    return sentence
+    items: list[Any] = split_tokens(given) if isinstance(given, str) else list(given)
+    if items and all(isinstance(item, tuple | list) and len(item) == 2 for item in items):
+        words, tags = zip(*items, strict=True)
+        return Sentence(_checked(words), _checked(tags))
+    return Sentence(_checked(items))
+
+
+def _checked(tokens: Sequence[Any]) -> tuple[str, ...]:
+    for token in tokens:
+        if not isinstance(token, str) or not _TOKEN.fullmatch(token):
+            raise InputError(f"{token!r} is no token; give Unicode text without spaces")
+    return tuple(tokens)
 
 
 def tagged_sentence(line: str, source: str | None = None, number: int | None = None) -> Sentence:

@@ -12,6 +12,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from hdstore import __version__
 from hdstore.batch.tuning import tune_process
 from hdstore.cli import console
 from hdstore.cli.options import closing_stores, examples
@@ -22,9 +23,7 @@ INTERRUPTED = 128 + signal.SIGINT
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"hdstore {version('hdstore')}")
+        print(f"hdstore {__version__}")
         raise typer.Exit
 
 
@@ -49,7 +48,7 @@ def build_app() -> typer.Typer:
         ),
     )
     app.callback()(_root)
-    for name in ("corpus", "inspect", "shell", "parsing", "evaluate", "grammar", "train"):
+    for name in ("corpus", "inspect", "parsing", "evaluate", "grammar", "train"):
         try:
             module = importlib.import_module(f"hdstore.cli.{name}")
             if hasattr(module, "register"):
@@ -63,8 +62,11 @@ def build_app() -> typer.Typer:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Runs one command in this process, and returns its exit status."""
     try:
-        status = _dispatch(arguments)
+        with closing_stores():
+            _invoke(arguments)
         sys.stdout.flush()
+    except SystemExit as ending:
+        return int(ending.code or 0)
     except BrokenPipeError:
         return 0
     except KeyboardInterrupt:
@@ -83,19 +85,16 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _fail("out of memory")
     finally:
         console.reporter().clear()
-    return status
-
-
-def _dispatch(arguments: Sequence[str] | None) -> int:
-    try:
-        with closing_stores():
-            typer.main.get_command(build_app()).main(arguments, prog_name="hdstore")
-    except SystemExit as ending:
-        # Typer would end a closed pipe with status 1, which here means bad input.
-        if isinstance(ending.__context__, BrokenPipeError):
-            return 0
-        return int(ending.code or 0)
     return 0
+
+
+def _invoke(arguments: Sequence[str] | None) -> None:
+    try:
+        typer.main.get_command(build_app()).main(arguments, prog_name="hdstore")
+    except SystemExit as ending:
+        # Typer ends a closed pipe with status 1, which here means bad input.
+        if ending.code and not isinstance(ending.__context__, BrokenPipeError):
+            raise
 
 
 def _fail(message: str) -> int:

@@ -72,7 +72,7 @@ def register(app: typer.Typer) -> None:
 def parse(
     sentences: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[SENTENCE...]", help="Tokens with spaces between, in quotes."),
+        typer.Argument(metavar="SENTENCE", help="Tokens with spaces between, in quotes."),
     ] = None,
     input_path: Annotated[
         str | None,

@@ -1,4 +1,4 @@
-"""The CKY triangle in a terminal: a cell holds the labels over the words from its row to its column."""
+"""The CKY triangle in a terminal. A cell spans the words from its row to its column."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -40,6 +40,8 @@ def _sections(explanation: Explanation, finder: HeadFinder | None, width: int) -
         for rank, parse in enumerate(result.parses[:2], 1)
     ]
     yield from drawings[:1]
+    if result.logprob is not None and len(result.parses) > 1:
+        yield prose(f"P(sentence) = {probability(result.logprob)}, the sum over its parses")
     if problem := trouble(result):
         yield prose(problem)
     if explanation.factors:
@@ -78,10 +80,7 @@ def _verdict(log_odds: float) -> str:
 def _factor_table(factors: Sequence[Factor], width: int) -> str:
     """Events can be long, so they stand last, or on a line of their own if little room is left."""
     rows = [("p", "count", "level", "view")]
-    rows += [
-        (probability(one.logprob), _fraction(one), printable(one.level or ""), one.view)
-        for one in factors
-    ]
+    rows += [(probability(one.logprob), _fraction(one), _level(one), one.view) for one in factors]
     used = [column for column in zip(*rows, strict=True) if any(column[1:])]
     widths = [max(map(display_width, column)) + 2 for column in used]
     indent = sum(widths) if width - sum(widths) >= _ROOM_FOR_EVENT else widths[0]
@@ -99,6 +98,11 @@ def _factor_table(factors: Sequence[Factor], width: int) -> str:
     product = probability(_log_product(factors))
     lines += ["─" * max(widths[0] - 2, len(product)), f"{pad(product, widths[0] - 2)}  the product"]
     return "\n".join(lines)
+
+
+def _level(factor: Factor) -> str:
+    """Nothing where the view is its own only level."""
+    return "" if factor.level == factor.view else printable(factor.level or "")
 
 
 def _fraction(factor: Factor) -> str:
