@@ -16,11 +16,15 @@ from hdstore.store.database import Database
 if TYPE_CHECKING:
     from hdstore.batch.sentences import Pause, SentenceLike
     from hdstore.explanation import Explanation
+    from hdstore.grammars.checking import GrammarCheck
     from hdstore.models.cache import ModelCache
     from hdstore.parser.results import ParseResult
     from hdstore.store.corpus import Treebank
+    from hdstore.store.grammars import StoredGrammar
     from hdstore.store.loading import LoadSummary
     from hdstore.store.rows import Rows
+    from hdstore.training.latent import LatentSummary
+    from hdstore.training.reranker import RerankerSummary
     from hdstore.trees.heads import HeadFinder
     from hdstore.trees.tree import Tree
 
@@ -185,7 +189,76 @@ class Store:
 
         return search_sql(self.database, pattern, treebank=treebank, original=original)
 
-    # Models
+    # Imported grammars and trained models
+
+    def import_grammar(
+        self,
+        path: PathLike,
+        *,
+        name: str | None = None,
+        start: str | None = None,
+        normalize: bool = False,
+        replace: bool = False,
+        encoding: str | None = None,
+    ) -> StoredGrammar:
+        """Stores a grammar in NLTK's notation or a DCG, by default under its file's stem."""
+        from hdstore.grammars.operations import import_grammar
+
+        return import_grammar(
+            self.database,
+            path,
+            name=name,
+            start=start,
+            normalize=normalize,
+            replace=replace,
+            encoding=encoding,
+            reporter=self.reporter,
+        )
+
+    def grammars(self) -> list[StoredGrammar]:
+        """The imported grammars and their sizes."""
+        from hdstore.grammars.operations import list_grammars
+
+        return list_grammars(self.database)
+
+    def remove_grammar(self, name: str) -> None:
+        from hdstore.grammars.operations import remove_grammar
+
+        remove_grammar(self.database, name)
+
+    def export_grammar(
+        self, name: str | None = None, *, format: str = "pcfg", normalize: bool = False
+    ) -> Iterator[str]:
+        """The lines of a grammar, or of the treebanks' PCFG, as `pcfg`, `cfg` or `dcg`."""
+        from hdstore.grammars.operations import export_grammar
+
+        return export_grammar(
+            self.database, name, format=format, normalize=normalize, reporter=self.reporter
+        )
+
+    def check_grammar(self, name: str | None = None) -> GrammarCheck:
+        """Whether a grammar, or the treebanks' PCFG, is proper, and what is wrong with it."""
+        from hdstore.grammars.operations import check_stored_grammar
+
+        return check_stored_grammar(self.database, name)
+
+    def train_latent(
+        self, *, seed: int = 0, grammars: int | None = None, rounds: int | None = None
+    ) -> LatentSummary:
+        """Fits the `latent` model to the counted trees, and stores it."""
+        from hdstore.training.latent import train_latent
+
+        return train_latent(
+            self.database, seed=seed, grammars=grammars, rounds=rounds, reporter=self.reporter
+        )
+
+    def train_reranker(self, *, seed: int = 0) -> RerankerSummary:
+        """Fits the `reranked` model to the counted trees, and stores it."""
+        from hdstore.training.reranker import train_reranker
+
+        return train_reranker(self.database, seed=seed, reporter=self.reporter)
+
+    # Parsing
 
     def parse(
         self,

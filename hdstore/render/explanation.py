@@ -71,10 +71,7 @@ def _verdict(log_odds: float) -> str:
         return "The two readings are equally likely."
     if log_odds > 0:
         return f"So the first reading is {probability(log_odds)} times as likely as the second."
-    return (
-        f"So the second reading is {probability(-log_odds)} times as likely as the first, "
-        "which was chosen for having more of its brackets in other likely readings."
-    )
+    return f"By these factors the second reading is {probability(-log_odds)} times as likely."
 
 
 def _factor_table(factors: Sequence[Factor], width: int) -> str:

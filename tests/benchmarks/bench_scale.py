@@ -1,0 +1,42 @@
+"""Parsing with two processes, from a long input, and with a store ten times the size."""
+
+from tests.benchmarks import peers
+from tests.benchmarks.bench_loading import SCALE, scaled_store
+from tests.benchmarks.harness import Row, hdstore
+
+
+def rows(bench):
+    test = peers.dev40(bench)
+    peers.warm_up(bench.craft_store)
+
+    def parse(words, *options):
+        return hdstore("parse", "--input", words, "--db", bench.craft_store, *options)
+
+    short = parse(test.words)
+    long_input = _long_input(bench)
+    one, two = parse(long_input.words), parse(long_input.words, "--jobs", 2)
+    yield Row("Sentences in the long input", long_input.count)
+    yield Row("Long input: rate", long_input.count / one.seconds, "sentences/s")
+    yield Row("Long input: peak memory", one.megabytes, "MB", at_most=600)
+    yield Row("Long input: peak memory over dev40's", one.megabytes / short.megabytes, at_most=1.25)
+    yield Row(
+        "Long input: rate with --jobs 2 over one job", one.seconds / two.seconds, at_least=1.7
+    )
+    yield Row("Long input: --jobs 2 gives identical output", one.stdout == two.stdout, at_least=1)
+    in_two = parse(test.words, "--jobs", 2)
+    yield Row(
+        "dev40: rate with --jobs 2 over one job", short.seconds / in_two.seconds, at_least=1.7
+    )
+
+    larger = peers.measure(bench, scaled_store(bench), test)
+    slowing = test.count / larger.rate / short.seconds
+    yield Row(f"{SCALE} times CRAFT: time for dev40 over CRAFT's", slowing, at_most=1.5)
+    yield Row(f"{SCALE} times CRAFT: F1", larger.f1)
+    yield Row(f"{SCALE} times CRAFT: peak memory", larger.megabytes, "MB", at_most=600)
+
+
+def _long_input(bench):
+    """Train's own sentences: seven times dev40, no longer, and with a vocabulary that grows."""
+    export = ("export", "--max-length", 40, "--db", bench.craft_store, "--format")
+    texts = (hdstore(*export, form).stdout for form in ("brackets", "words"))
+    return peers.sentences(bench, "train40", *texts)
