@@ -2,9 +2,11 @@
 
 import os
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from alembic import context
+from alembic.command import downgrade, upgrade
 from alembic.util import CommandError
 from sqlalchemy import Connection
 
@@ -39,18 +41,18 @@ def migrate_named_store() -> None:
     named = context.get_x_argument(as_dictionary=True).get("db") or os.environ.get("HDSTORE_DB")
     path = Path(named or "hdstore.db").resolve()
     reporter = StderrReporter()
+    action = getattr(context.config.cmd_opts, "cmd", [upgrade])[0]
+    if action is downgrade:
+        raise CommandError("a store cannot be downgraded; use the backup that its upgrade made")
     with explained(path):
-        if path.exists():
-            file_format(path)
+        if not (path.exists() and file_format(path)) and action is not upgrade:
+            raise CommandError(f"{path}: there is no store here; run `alembic upgrade head` first")
         with (
             engine_for(path, lambda: "rwc").begin() as connection,
             write_lock(driver(connection), path, "alembic", reporter),
+            migrating(connection, path, reporter) if action is upgrade else nullcontext(),
         ):
-            if context.config.cmd_opts and context.config.cmd_opts.cmd[0].__name__ == "upgrade":
-                with migrating(connection, path, reporter):
-                    migrate(connection)
-            else:
-                migrate(connection)
+            migrate(connection)
 
 
 if "connection" in context.config.attributes:

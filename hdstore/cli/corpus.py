@@ -72,10 +72,7 @@ def load(
     db: DbOption = None,
 ) -> None:
     """Add treebank files to the store, all or nothing."""
-    from hdstore.store import loading
-
-    summary = loading.load(
-        open_store(db, create=True).database,
+    summary = open_store(db, create=True).load(
         paths,
         name=name,
         heads=heads,
@@ -84,7 +81,6 @@ def load(
         empties=empties,
         skip_bad=skip_bad,
         replace=replace,
-        reporter=reporter(),
     )
     for error in summary.bad_trees:
         reporter().notice(f"skipped {error}")
@@ -96,20 +92,17 @@ def unload(
     db: DbOption = None,
 ) -> None:
     """Remove a treebank and its counts."""
-    from hdstore.store import loading
-
-    removed = loading.unload(open_store(db, write=True).database, name)
+    removed = open_store(db, write=True).unload(name)
     print(f"Unloaded {name}: {_size(removed.files, removed.trees, removed.words)}.")
 
 
 def treebanks(format: TableFormatOption = TableFormat.table, db: DbOption = None) -> None:
     """List the treebanks and their sizes."""
     from hdstore.render.tables import write_table
-    from hdstore.store import corpus
+    from hdstore.store.corpus import Treebank
 
-    with open_store(db).database.reading() as connection:
-        rows = corpus.treebanks(connection)
-    write_table(corpus.Treebank._fields, rows, format, sys.stdout)
+    rows = open_store(db).treebanks()
+    write_table(Treebank._fields, rows, format, sys.stdout)
 
 
 def export(
@@ -128,35 +121,26 @@ def export(
     db: DbOption = None,
 ) -> None:
     """Write the stored trees, in load order."""
-    from hdstore.store import exporting
-
-    database = open_store(db).database
-    for text in exporting.export(
-        database, names or (), format=format, original=original, max_length=max_length
-    ):
+    store = open_store(db)
+    for text in store.export(*names or (), format=format, original=original, max_length=max_length):
         print(text)
 
 
 def check(db: DbOption = None) -> None:
     """Verify the nodes, events and counts against the trees."""
-    from hdstore.store import integrity
-
-    database = open_store(db).database
-    problems = integrity.check(database, reporter())
-    if problems:
+    store = open_store(db)
+    if problems := store.check():
         print(*problems, sep="\n")
         raise StoreError(
-            f"{database.path}: found {_many(len(problems), 'problem')}. "
+            f"{store.path}: found {_many(len(problems), 'problem')}. "
             "`hdstore rebuild` derives the tables again from the stored trees"
         )
     print("The store is sound.")
 
 
 def rebuild(db: DbOption = None) -> None:
-    """Derive the nodes, events, counts and views again from the trees."""
-    from hdstore.store import integrity
-
-    trees = integrity.rebuild(open_store(db, write=True).database, reporter())
+    """Derive the nodes, counts and views again from the trees."""
+    trees = open_store(db, write=True).rebuild()
     print(f"Rebuilt the store from {_many(trees, 'tree')}.")
 
 

@@ -22,7 +22,8 @@ def insert_integers(connection: sqlite3.Connection, table: Table, rows: NDArray[
     """Inserts an array whose columns are the table's, in order."""
     width = len(table.columns)
     placeholders = f"({', '.join('?' * width)})"
-    statement = f"INSERT INTO {table.name} ({', '.join(table.columns.keys())}) VALUES "
+    # OR FAIL spares SQLite a journal for each statement; a failure rolls everything back anyway.
+    statement = f"INSERT OR FAIL INTO {table.name} ({', '.join(table.columns.keys())}) VALUES "
     group = _VALUES_PER_STATEMENT // width
     whole = len(rows) - len(rows) % group
     groups = (values.tolist() for values in rows[:whole].reshape(-1, group * width))

@@ -72,8 +72,9 @@ class Database:
             except BaseException:
                 database.close()
                 raise
+            version = database.version()  # reading also attaches the watcher to the log
             if not existed:
-                database._version_when_created = database.version()
+                database._version_when_created = version
         return database
 
     @contextmanager

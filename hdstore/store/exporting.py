@@ -8,6 +8,8 @@ from hdstore.store.database import Database
 from hdstore.trees.reading import read_tree
 from hdstore.trees.writing import to_conllu, to_json, to_prolog
 
+FORMATS = ("brackets", "words", "json", "conllu", "prolog")
+
 
 def export(
     database: Database,
@@ -18,6 +20,8 @@ def export(
     max_length: int | None = None,
 ) -> Iterator[str]:
     """The text of each tree in load order, to be followed by a line end."""
+    if format not in FORMATS:
+        raise InputError(f"there is no format {format!r}; choose one of {', '.join(FORMATS)}")
     if original and format not in ("brackets", "json", "prolog"):
         raise InputError(
             f"the {format} format has no place for traces and function tags; leave out --original"

@@ -11,16 +11,16 @@ from hdstore.resources import query_text
 from hdstore.store.all_tables import complete_metadata, default_settings
 from hdstore.store.bulk import collector_paused
 from hdstore.store.counting import (
-    EVENTS,
     NODES_BETWEEN,
     count_discrepancies,
     node_ranges,
 )
 from hdstore.store.database import Database, driver
 from hdstore.store.deriving import Batch
+from hdstore.store.events import EVENTS
 from hdstore.store.failures import damaged
 from hdstore.store.rebuilding import STRAY_SOURCES, rebuild, report_replaced_views, source_trees
-from hdstore.store.views import broken_views
+from hdstore.store.views import broken_views, shipped_views
 from hdstore.store.vocabulary import UNUSED, word_shape_parameters
 
 __all__ = ["check", "rebuild"]
@@ -60,7 +60,8 @@ def check(database: Database, reporter: Reporter = SILENT) -> list[str]:
             reporter.progress("Checking counts", done, len(steps))
             problems += step(connection)
         reporter.progress("Checking counts", len(steps), len(steps))
-        problems += (f"view {name}: {why}" for name, why in broken_views(connection).items())
+        broken = broken_views(connection, shipped_views())
+        problems += (f"{name}: the view does not work: {why}" for name, why in broken.items())
     return problems
 
 

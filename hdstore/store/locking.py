@@ -40,6 +40,7 @@ def write_lock(
 def _begin(connection: sqlite3.Connection, path: Path, note: Path, reporter: Reporter) -> None:
     started = time.monotonic()
     announced = False
+    (usual_timeout,) = connection.execute("PRAGMA busy_timeout").fetchone()
     connection.execute("PRAGMA busy_timeout = 0")  # SQLite's own wait is deaf to Ctrl-C
     while not _try_to_begin(connection):
         waited = time.monotonic() - started
@@ -52,6 +53,7 @@ def _begin(connection: sqlite3.Connection, path: Path, note: Path, reporter: Rep
             reporter.notice(f"Waiting for {_holder(note)}, which is writing to {path}.")
             announced = True
         time.sleep(_POLL_SECONDS)
+    connection.execute(f"PRAGMA busy_timeout = {usual_timeout}")
 
 
 def _try_to_begin(connection: sqlite3.Connection) -> bool:

@@ -1,7 +1,7 @@
 """Creates and upgrades stores with Alembic, inside the caller's write transaction."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from hdstore.progress import Reporter
 from hdstore.resources import MIGRATIONS
 from hdstore.store.connections import beside, copy_store, driver
 from hdstore.store.formats import known_formats, stored_format
-from hdstore.store.views import install_views, views_set_aside
+from hdstore.store.views import broken_views, install_views, view_names, views_set_aside
 
 
 def upgrade(connection: Connection, path: Path, reporter: Reporter, target: str = "head") -> None:
@@ -27,16 +27,21 @@ def upgrade(connection: Connection, path: Path, reporter: Reporter, target: str 
 @contextmanager
 def migrating(connection: Connection, path: Path, reporter: Reporter) -> Iterator[None]:
     """What surrounds any run of migrations: a backup before, and the views after."""
-    before = stored_format(driver(connection), path)
-    if before not in (None, known_formats()[-1]):
-        backup = _unused_name(beside(path, f".format-{before}.backup"))
-        copy_store(path, backup)
-        reporter.notice(f"Upgrading {path} from format {before}. The old store is in {backup}.")
-    with views_set_aside(connection):
-        yield
-    # The views need the tables of the newest format.
-    if stored_format(driver(connection), path) == known_formats()[-1]:
-        install_views(connection)
+    raw = driver(connection)
+    before, newest = stored_format(raw, path), known_formats()[-1]
+    with ExitStack() as on_failure:
+        if before not in (None, newest):
+            backup = _unused_name(beside(path, f".format-{before}.backup"))
+            copy_store(path, backup)
+            on_failure.callback(backup.unlink)  # the store itself will be as it was
+            reporter.notice(f"Upgrading {path} from format {before}. A backup is in {backup}.")
+        with views_set_aside(connection):
+            yield
+        if stored_format(raw, path) == newest:  # the views need the newest tables
+            install_views(connection)
+            for name, why in broken_views(connection, view_names(connection)).items():
+                reporter.notice(f"The view {name} does not work in the new format: {why}.")
+        on_failure.pop_all()
 
 
 def _unused_name(path: Path) -> Path:

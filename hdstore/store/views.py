@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
@@ -57,10 +57,15 @@ def replaced_views(connection: Connection) -> list[str]:
     return [name for name, ours in _installed(raw).items() if present.get(name, ours) != ours]
 
 
-def broken_views(connection: Connection) -> dict[str, str]:
-    """SQLite's complaint about each of hdstore's views that is missing or cannot run."""
+def view_names(connection: Connection) -> list[str]:
+    rows = driver(connection).execute("SELECT name FROM sqlite_master WHERE type = 'view'")
+    return [name for (name,) in rows]
+
+
+def broken_views(connection: Connection, names: Iterable[str]) -> dict[str, str]:
+    """SQLite's complaint about each of these views that is missing or cannot run."""
     complaints = {}
-    for name in shipped_views():
+    for name in names:
         try:
             driver(connection).execute(f"EXPLAIN SELECT * FROM {quoted(name)}").close()
         except sqlite3.OperationalError as error:

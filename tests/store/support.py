@@ -1,0 +1,129 @@
+"""What the store's tests share: ways to see all that a store holds, and to meddle with it."""
+
+import re
+import sqlite3
+import subprocess
+import sys
+from collections import Counter
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from hdstore.progress import Reporter
+from hdstore.store.views import shipped_views
+
+CHECKOUT = Path(__file__).parents[2]
+
+MOTHS = "(S (NP (NNS moths)) (VP (VBP rest)))\n"
+WASPS = "(S (NP (DT the) (NNS wasps)) (VP (VBP hum) (PP (IN at) (NP (NN dusk)))))\n"
+OWLS = "(S (NP (NP (NNS owls)) (CC and) (NP (NNS moths))) (VP (VBP fly)))\n"
+
+# Ids depend on the order of loading, and paths on where a test runs.
+_ID_OR_PATH = re.compile(r"(.*_)?id|tree|node|outcome|file|marks")
+
+
+class Notices(Reporter):
+    def __init__(self):
+        self.messages = []
+        self.steps = []
+
+    def notice(self, message):
+        self.messages.append(message)
+
+    def progress(self, task, done, total):
+        self.steps.append((task, done, total))
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def rows(path, statement):
+    """Runs a statement as another program would, with nothing of hdstore's."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+        return connection.execute(statement).fetchall()
+
+
+def edit(path, script):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(script)
+
+
+def dump(path):
+    """Every row and definition, exactly."""
+    with closing(sqlite3.connect(path)) as connection:
+        return list(connection.iterdump())
+
+
+def table_sizes(path):
+    names = rows(path, "SELECT name FROM sqlite_master WHERE type = 'table'")
+    with closing(sqlite3.connect(path)) as connection:
+        return {
+            name: connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0]
+            for (name,) in names
+        }
+
+
+def view_contents(path):
+    """The rows of every view in any order, without their ids."""
+    contents = {}
+    with closing(sqlite3.connect(path)) as connection:
+        for view in shipped_views():
+            cursor = connection.execute(f"SELECT * FROM {view}")
+            kept = [
+                not _ID_OR_PATH.fullmatch(name) and (view, name) != ("nodes", "parent")
+                for name, *_ in cursor.description
+            ]
+            contents[view] = Counter(
+                tuple(
+                    round(value, 10) if isinstance(value, float) else value
+                    for value, keep in zip(row, kept, strict=True)
+                    if keep
+                )
+                for row in cursor
+            )
+    return contents
+
+
+_PAUSING = """
+import signal, sqlite3, sys
+from hdstore.cli.main import run
+from hdstore.store import connections
+
+moment, *arguments = sys.argv[1:]
+signal.signal(signal.SIGINT, signal.default_int_handler)
+connections._CACHE_KIB = 16  # so that uncommitted pages reach the disk, as in a large load
+connect = sqlite3.connect
+
+def pause_once(statement):
+    global moment
+    if moment and moment in statement:
+        moment = None
+        print("paused", flush=True)
+        sys.stdin.readline()
+
+def traced(*args, **options):
+    connection = connect(*args, **options)
+    connection.set_trace_callback(pause_once)
+    return connection
+
+sqlite3.connect = traced
+sys.exit(run(arguments))
+"""
+
+
+@contextmanager
+def paused_command(moment, *arguments):
+    """A real hdstore process, held before its first statement that contains `moment`.
+
+    A line on its stdin lets it go on.
+    """
+    command = [sys.executable, "-c", _PAUSING, moment, *map(str, arguments)]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command, cwd=CHECKOUT, text=True, **pipes) as process:
+        try:
+            assert process.stdout.readline() == "paused\n", process.communicate()
+            yield process
+        finally:
+            process.kill()

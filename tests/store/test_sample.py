@@ -1,0 +1,46 @@
+import pytest
+
+from hdstore.errors import StoreError
+from hdstore.store import sample
+from hdstore.store.loading import unload
+from tests.store.support import MOTHS, WASPS, write
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """An empty cache folder, and a sample of one tree."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(sample, "DATA", tmp_path / "data")
+    monkeypatch.setattr(sample, "SAMPLE", write(tmp_path / "data/sample.mrg", MOTHS))
+    return tmp_path / "cache"
+
+
+def sampled():
+    with sample.open_sample() as database, database.reading() as connection:
+        return database.path, connection.exec_driver_sql("SELECT sentence FROM tree").scalar()
+
+
+def test_the_sample_is_built_once_and_again_when_it_changes(cache):
+    path, sentence = sampled()
+    built = path.stat().st_ino
+    assert sampled() == (path, "moths rest") == (path, sentence)
+    assert path.stat().st_ino == built
+    assert list((cache / "hdstore").iterdir()) == [path]
+    write(sample.SAMPLE, WASPS)
+    assert sampled()[1] == "the wasps hum at dusk"
+
+
+def test_a_damaged_cache_is_built_anew(cache):
+    path, _ = sampled()
+    write(path, "rubbish")
+    assert sampled() == (path, "moths rest")
+
+
+def test_the_sample_needs_no_cache_folder(cache):
+    write(cache, "a file where the folder should be")
+    assert sampled()[1] == "moths rest"
+
+
+def test_the_sample_cannot_be_changed(sample_database):
+    with pytest.raises(StoreError, match="read-only"):
+        unload(sample_database, "sample")

@@ -1,0 +1,148 @@
+import gzip
+import shutil
+import subprocess
+import sys
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import create_engine
+
+from hdstore.errors import StoreError
+from hdstore.resources import MIGRATIONS
+from hdstore.store import formats, upgrade, views
+from hdstore.store.all_tables import complete_metadata, default_settings
+from hdstore.store.database import Database
+from hdstore.store.exporting import export
+from hdstore.store.formats import known_formats
+from hdstore.store.integrity import check
+from hdstore.store.loading import load
+from tests.store.make_fixtures import fixture_path
+from tests.store.support import CHECKOUT, MOTHS, Notices, dump, edit, paused_command, rows, write
+
+USERS_OWN = """
+    CREATE TABLE note (tree_id REFERENCES tree (id) ON DELETE CASCADE, remark);
+    INSERT INTO note VALUES (1, 'odd');
+    CREATE VIEW "my ""notes" AS SELECT sentence, remark FROM tree JOIN note ON tree_id = tree.id;
+    CREATE INDEX my_index ON tree (length);
+    CREATE TRIGGER my_trigger AFTER DELETE ON tree BEGIN DELETE FROM note; END;
+    DROP VIEW ptop;
+    CREATE VIEW ptop AS SELECT 'mine' AS head, 1 AS n, 1.0 AS p;
+"""
+LAYOUT = """
+    SELECT object.name, object.sql LIKE '%WITHOUT ROWID%', col.name, col.type, col."notnull", col.pk
+    FROM sqlite_master AS object, pragma_table_info(object.name) AS col
+    WHERE object.type = 'table' AND object.name != 'alembic_version'
+    ORDER BY object.name, col.cid
+"""
+
+
+def unpacked_fixture(revision, folder):
+    path = folder / "store.db"
+    path.write_bytes(gzip.decompress(fixture_path(revision).read_bytes()))
+    return path
+
+
+@pytest.fixture
+def add_migration(tmp_path, monkeypatch):
+    """Makes the current format an old one, by a migration that copies `tree` and then runs SQL."""
+
+    def add(statement):
+        folder = shutil.copytree(MIGRATIONS, tmp_path / "migrations")
+        write(
+            folder / "versions/9999_next.py",
+            f"""
+import sqlalchemy as sa
+from alembic import op
+revision, down_revision = "9999", {known_formats()[-1]!r}
+def upgrade():
+    with op.batch_alter_table("tree", recreate="always") as tree:
+        tree.add_column(sa.Column("genre", sa.Text))
+    op.execute({statement!r})
+""",
+        )
+        monkeypatch.setattr(formats, "MIGRATIONS", folder)
+        monkeypatch.setattr(upgrade, "MIGRATIONS", folder)
+        known_formats.cache_clear()
+
+    yield add
+    known_formats.cache_clear()
+
+
+def test_the_migrations_and_the_declared_tables_agree(make_database, tmp_path):
+    database = make_database()
+    with database.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), complete_metadata()) == []
+    # Alembic compares neither keys nor the order of columns, and loading depends on both.
+    engine = create_engine(f"sqlite:///{tmp_path / 'declared.db'}")
+    complete_metadata().create_all(engine)
+    engine.dispose()
+    assert rows(database.path, LAYOUT) == rows(tmp_path / "declared.db", LAYOUT)
+    assert dict(rows(database.path, "SELECT name, value FROM settings")) == default_settings()
+
+
+@pytest.mark.parametrize("revision", known_formats())
+def test_a_store_of_each_format_opens_and_takes_more_trees(revision, tmp_path, empty_store):
+    with Database.open(unpacked_fixture(revision, tmp_path)) as database:
+        assert rows(database.path, LAYOUT) == rows(empty_store, LAYOUT)
+        assert next(export(database, format="words")) == "John asked Mary a question"
+        load(database, write(tmp_path / "more.mrg", MOTHS))
+        assert check(database) == []
+    assert len(list(tmp_path.glob("*.backup"))) == (revision != known_formats()[-1])
+
+
+def test_an_upgrade_makes_a_backup_and_keeps_what_the_user_added(make_database, add_migration):
+    with make_database(MOTHS) as database:
+        path, old = database.path, known_formats()[-1]
+    edit(path, USERS_OWN + "CREATE TABLE doomed (x); CREATE VIEW lost AS SELECT x FROM doomed;")
+    earlier_backup = write(path.with_name(f"store.db.format-{old}.backup"), "precious")
+    before, notices = dump(path), Notices()
+    add_migration("DROP TABLE doomed")
+    Database.open(path, reporter=notices).close()
+
+    assert rows(path, "SELECT genre FROM tree") == [(None,)]
+    assert rows(path, 'SELECT * FROM "my ""notes"') == [("moths rest", "odd")]
+    assert rows(path, "SELECT head FROM ptop") == [("mine",)]
+    assert len(rows(path, "SELECT name FROM sqlite_master WHERE name GLOB 'my_[it]*'")) == 2
+    assert earlier_backup.read_text() == "precious"
+    assert dump(f"{earlier_backup}-2") == before
+    assert f"{earlier_backup}-2" in notices.messages[0]
+    assert any("The view lost does not work" in message for message in notices.messages)
+
+
+def test_a_failed_upgrade_changes_nothing(make_database, add_migration):
+    with make_database(MOTHS) as database:
+        before = dump(database.path)
+    add_migration("DROP TABLE never_was")
+    with pytest.raises(StoreError, match="never_was"):
+        Database.open(database.path)
+    assert dump(database.path) == before
+    assert list(database.path.parent.glob("*.backup")) == []
+
+
+def test_a_killed_upgrade_changes_nothing(tmp_path):
+    path = unpacked_fixture(known_formats()[0], tmp_path)
+    before = dump(path)
+    with paused_command("CREATE VIEW", "treebanks", "--db", path) as process:
+        process.kill()
+        process.wait()
+    assert dump(path) == before
+
+
+def test_views_follow_the_shipped_files_unless_the_user_replaced_them(make_database, monkeypatch):
+    path = make_database(MOTHS).path
+    edit(path, USERS_OWN)
+    changed = {name: f"CREATE VIEW {name} AS SELECT 'new' AS head" for name in ("ptop", "p1")}
+    monkeypatch.setattr(views, "shipped_views", lambda: changed)
+    Database.open(path).close()
+    assert rows(path, "SELECT * FROM ptop, p1") == [("mine", 1, 1.0, "new")]
+    remaining = rows(path, "SELECT name FROM sqlite_master WHERE type = 'view' ORDER BY name")
+    assert remaining == [('my "notes',), ("p1",), ("ptop",)]
+
+
+def test_alembic_upgrade_head_from_the_checkout(tmp_path, empty_store):
+    path = tmp_path / "new.db"
+    command = [sys.executable, "-m", "alembic", "-x", f"db={path}", "upgrade", "head"]
+    subprocess.run(command, cwd=CHECKOUT, check=True)
+    definitions = "SELECT sql FROM sqlite_master ORDER BY name"
+    assert rows(path, definitions) == rows(empty_store, definitions)
