@@ -41,7 +41,7 @@ def register(app: typer.Typer) -> None:
 def sql(
     statement: Annotated[
         str | None,
-        typer.Argument(metavar="[STATEMENT]", help="SQL; - reads it from stdin."),
+        typer.Argument(metavar="STATEMENT", help="SQL; - reads it from stdin."),
     ] = None,
     write: Annotated[bool, typer.Option("--write", help="Let it change the store.")] = False,
     views: Annotated[
@@ -78,10 +78,10 @@ def _report_names(incomplete: str) -> list[str]:
 def query(
     name: Annotated[
         str | None,
-        typer.Argument(metavar="[NAME]", autocompletion=_report_names, help="A saved query."),
+        typer.Argument(metavar="NAME", autocompletion=_report_names, help="A saved query."),
     ] = None,
     arguments: Annotated[
-        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="Its parameters.")
+        list[str] | None, typer.Argument(metavar="KEY=VALUE", help="Its parameters.")
     ] = None,
     show_sql: Annotated[
         bool, typer.Option("--show-sql", help="Print its SQL, which explains each parameter.")

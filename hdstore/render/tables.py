@@ -118,13 +118,15 @@ def _write_aligned(columns: Sequence[str], rows: Iterable[Row], out: TextIO) -> 
     wrap = out.isatty()
     if wrap:
         _narrow(widths, numeric, shutil.get_terminal_size().columns)
+    # A concordance's left context stands against the word that it precedes.
+    to_right = [right or column == "before" for right, column in zip(numeric, columns, strict=True)]
     for row in chain([columns, ["─" * width for width in widths]], first, rows):
         cells = [
             _wrapped(cell_text(value), width) if wrap and not right else [cell_text(value)]
             for value, width, right in zip(row, widths, numeric, strict=True)
         ]
         for line in zip_longest(*cells, fillvalue=""):
-            out.write(_GAP.join(map(_padded, line, widths, numeric)).rstrip(" ") + "\n")
+            out.write(_GAP.join(map(_padded, line, widths, to_right)).rstrip(" ") + "\n")
 
 
 def _narrow(widths: list[int], numeric: Sequence[bool], room: int) -> None:

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from itertools import count
 from textwrap import indent
 
-from hdstore.search.pattern import AnyOf, Condition, Description, Link, Node, Not
+from hdstore.search.descriptions import Vocabulary, quoted
+from hdstore.search.pattern import AnyOf, Condition, Link, Node, Not
 from hdstore.search.relations import Place
-from hdstore.text.words import normalize
+from hdstore.search.start import choose_start
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,14 @@ def compile_pattern(
     pattern: Node, store: sqlite3.Connection | None = None, treebank: str | None = None
 ) -> Query:
     """Given the `store`, the query is fitted to its labels, words and indexes."""
-    compiler = _Compiler(store)
+    compiler = _Compiler(Vocabulary(store))
     select = _Select({})
     first = compiler.add_node(select, pattern, may_be_word=True)
+    if store is not None:
+        select.tables[0], tests = choose_start(store, pattern, first.alias)
+        select.tests[:0] = tests
     if treebank is not None:
-        trees = f"SELECT tree FROM sentences WHERE treebank = {_quoted(treebank)}"
+        trees = f"SELECT tree FROM sentences WHERE treebank = {quoted(treebank)}"
         select.tests.append(f"{first}.tree_id IN ({trees})")
     compiler.add_conditions(select, first, pattern.conditions, may_join=False)
     columns = [f"{first}.tree_id AS tree", f"{first}.id AS node", f"{first.is_word} AS is_word"]
@@ -58,8 +62,8 @@ def compile_pattern(
 
 
 class _Compiler:
-    def __init__(self, store: sqlite3.Connection | None) -> None:
-        self._store = store
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
         self._numbers = count()
 
     def add_node(self, select: _Select, node: Node, may_be_word: bool) -> Place:
@@ -71,12 +75,10 @@ class _Compiler:
         number = next(self._numbers)
         alias = f"n{number}"
         # Else SQLite may spend longer on a temporary index than on the search.
-        select.tables.append(f"node AS {alias}" + (" NOT INDEXED" if number else ""))
-        may_be_word &= all(
-            link.relation.a_may_be_word for link in node.conditions if isinstance(link, Link)
-        )
-        as_label = self._test(f"{alias}.label_id", "label", node.description)
-        as_word = may_be_word and self._test(f"{alias}.head_id", "word", node.description)
+        select.tables.append(f"node AS {alias} NOT INDEXED")
+        may_be_word &= node.may_be_word
+        as_label = self._vocabulary.label_test(f"{alias}.label_id", node.description)
+        as_word = may_be_word and self._vocabulary.word_test(f"{alias}.head_id", node.description)
         is_tag = f"{alias}.id = {alias}.last_id AND {alias}.stop > {alias}.start"
         as_word = as_word and (is_tag if as_word == "1" else f"{as_word} AND {is_tag}")
         if as_label and as_word:
@@ -117,29 +119,6 @@ class _Compiler:
             return f"({select.conjunction()})"
         return "EXISTS (\n" + indent(f"SELECT 1 {select.body()}", "  ") + "\n)"
 
-    def _test(self, column: str, table: str, description: Description) -> str | None:
-        """SQL for `column` being the id of a text that fits; None if the store has no such text."""
-        texts = description.texts if table == "label" else map(normalize, description.texts)
-        fits = [f"text REGEXP {_quoted(regex)}" for regex in description.regexes]
-        if description.texts:
-            fits.insert(0, f"text IN ({', '.join(map(_quoted, texts))})")
-        if not fits:
-            return None if description.negated else "1"
-        where = f"NOT ({' OR '.join(fits)})" if description.negated else " OR ".join(fits)
-        ids = f"SELECT id FROM {table} WHERE {where}"
-        if self._store and not self._store.execute(ids + " LIMIT 1").fetchall():
-            return None
-        is_one = len(description.texts) == 1 and not description.regexes and not description.negated
-        return f"{column} {'=' if is_one else 'IN'} ({ids})"
-
 
 def _gives_names(node: Node) -> bool:
-    """Whether the node, or one that must exist with it, is given a name."""
-    return (node.name is not None and node.description is not None) or any(
-        _gives_names(link.target) for link in node.conditions if isinstance(link, Link)
-    )
-
-
-def _quoted(text: str) -> str:
-    # A line break would be indented along with the SQL.
-    return "'" + text.replace("'", "''").replace("\n", "' || char(10) || '") + "'"
+    return any(one.name and one.description for one in node.required())

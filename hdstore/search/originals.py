@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from hdstore.search.pattern import Link, Node
+from hdstore.search.pattern import Node
 from hdstore.store.sql import add_regexp
 from hdstore.text.words import normalize, split_tokens
 from hdstore.trees.heads import HeadFinder
@@ -21,6 +21,7 @@ from hdstore.trees.tree import ROOT
 
 _TREES_IN_BATCH = 500
 _FUNCTION_TAGS = re.compile(r"(?<=.)[-=;].*")
+_ONE_SPELLING = re.compile(r"[-\w]+", re.ASCII)  # no accents, and nothing that Penn escapes
 _NOT_TEXT = ("-NONE-", "CODE", "ID")
 _SCHEMA = """
 CREATE TABLE label (id INTEGER PRIMARY KEY, text TEXT UNIQUE);
@@ -65,17 +66,17 @@ def batches(
             yield connection
 
 
-def _needed_texts(node: Node) -> Iterator[tuple[str, ...]]:
+def _needed_texts(pattern: Node) -> Iterator[tuple[str, ...]]:
     """Groups of texts. A tree that matches has one of each group somewhere in its brackets."""
-    wanted = node.description
-    if wanted and wanted.texts and not wanted.regexes and not wanted.negated:
-        # Other texts have more than one spelling.
-        plain = (re.fullmatch(r"[-\w]+", text, re.ASCII) for text in map(normalize, wanted.texts))
-        if all(plain):
+    for node in pattern.required():
+        wanted = node.description
+        is_listed = wanted and wanted.texts and not wanted.regexes and not wanted.negated
+        if (
+            wanted
+            and is_listed
+            and all(_ONE_SPELLING.fullmatch(normalize(t)) for t in wanted.texts)
+        ):
             yield wanted.texts
-    for condition in node.conditions:
-        if isinstance(condition, Link):
-            yield from _needed_texts(condition.target)
 
 
 class _Tables:

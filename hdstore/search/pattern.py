@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NoReturn, TypeVar
 
@@ -61,6 +61,18 @@ class Node:
     description: Description | None
     name: str | None = None
     conditions: tuple[Condition, ...] = ()
+
+    @property
+    def may_be_word(self) -> bool:
+        """False if it must have a child or a sister."""
+        return all(one.relation.a_may_be_word for one in self.conditions if isinstance(one, Link))
+
+    def required(self) -> Iterator[Node]:
+        """Itself and the nodes that every match has: those under no negation or alternative."""
+        yield self
+        for condition in self.conditions:
+            if isinstance(condition, Link):
+                yield from condition.target.required()
 
 
 @dataclass(frozen=True)

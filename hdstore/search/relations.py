@@ -40,6 +40,7 @@ class Relation:
     finds_b: Tests = lambda a, b: []
     a_may_be_word: bool = False
     b_may_be_word: bool = True
+    b_is_child: bool = False
 
     def inverse(self) -> "Relation":
         return Relation(
@@ -62,6 +63,10 @@ def _end_of(node_id: str) -> str:
     return f"(SELECT last_id FROM node WHERE id = {node_id})"
 
 
+def _within(a: Place, b: Place) -> list[str]:
+    return [f"{b}.id BETWEEN {a}.id AND {a}.last_id"]
+
+
 def _among_sisters(found: Place, given: Place) -> list[str]:
     return [f"{found}.id BETWEEN {given}.parent_id AND {_end_of(f'{given}.parent_id')}"]
 
@@ -81,10 +86,11 @@ def _same_head(a: Place, b: Place) -> list[str]:
 
 _PARENT = Relation(
     holds=lambda a, b: [f"{a}.id = {b.either(f'{b}.id', f'{b}.parent_id')}"],
-    finds_b=lambda a, b: [f"{b}.id BETWEEN {a}.id AND {a}.last_id"],
+    finds_b=_within,
+    b_is_child=True,
 )
 _ANCESTOR = Relation(
-    holds=lambda a, b: [f"{b}.id BETWEEN {b.either(f'{a}.id', f'{a}.id + 1')} AND {a}.last_id"],
+    holds=lambda a, b: [*_within(a, b), b.either("1", f"{b}.id != {a}.id")],
     finds_a=lambda a, b: [f"{a}.id BETWEEN {_root(b)} AND {b}.id"],
 )
 _SISTER = Relation(

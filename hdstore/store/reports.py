@@ -8,6 +8,7 @@ default is a number takes only numbers.
     -- :verb  what this parameter means
     -- :limit = 20  the most rows to show
     -- :label = ''  a text default stands in single quotes
+    -- :by = 'words'|'rules'  or is the first of the only values allowed
     -- Example: verb=saw
 """
 
@@ -30,7 +31,9 @@ if TYPE_CHECKING:
 
 Value = str | int | float
 
-_PARAMETER = re.compile(r"^-- :(\w+)(?: = (?:'([^']*)'|(-?[\d.]+)))? +(.+)", re.MULTILINE)
+_PARAMETER = re.compile(
+    r"^-- :(\w+)(?: = (?:'([^']*(?:'\|'[^']*)*)'|(-?[\d.]+)))? +(.+)", re.MULTILINE
+)
 _EXAMPLE = re.compile(r"^-- Example: *(.*)", re.MULTILINE)
 # Parameters with these names are given the store's spelling, or checked against its treebanks.
 _WORDS = frozenset({"word", "head", "dependent", "verb", "noun", "preposition"})
@@ -42,8 +45,11 @@ class Parameter:
     name: str
     default: Value | None
     meaning: str
+    choices: tuple[str, ...] = ()
 
     def bind(self, value: object) -> Value:
+        if self.choices and value not in self.choices:
+            raise InputError(f"{self.name} must be {' or '.join(self.choices)}, not {value!r}")
         if isinstance(self.default, int | float):
             try:
                 return type(self.default)(str(value))
@@ -66,7 +72,9 @@ class Report:
     def usage(self) -> str:
         """The name and parameters; those that may be left out stand in square brackets."""
         shapes = (
-            f"{one.name}=…" if one.default is None else f"[{one.name}={one.default or '…'}]"
+            f"{one.name}=…"
+            if one.default is None
+            else f"[{one.name}={'|'.join(one.choices) or one.default or '…'}]"
             for one in self.parameters
         )
         return " ".join((self.name, *shapes))
@@ -131,6 +139,9 @@ def _read_report(name: str) -> Report:
 
 def _parameter(line: re.Match[str]) -> Parameter:
     name, text, number, meaning = line.groups()
+    if text and "'|'" in text:
+        choices = tuple(text.split("'|'"))
+        return Parameter(name, choices[0], meaning, choices)
     if number is None:
         return Parameter(name, text, meaning)
     return Parameter(name, float(number) if "." in number else int(number), meaning)

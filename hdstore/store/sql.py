@@ -9,9 +9,10 @@ from contextlib import closing, contextmanager
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from hdstore.errors import HdstoreError, InputError, StoreError
+from hdstore.errors import InputError
 from hdstore.store.catalog import did_you_mean, relations
 from hdstore.store.connections import connect, driver
+from hdstore.store.failures import explained, result_code
 from hdstore.store.rows import Row, Rows
 
 if TYPE_CHECKING:
@@ -32,6 +33,14 @@ _PRAGMAS_THAT_LOOK_UP = re.compile(
     r"(table|index)_(x?info|list)|foreign_key_(list|check)|(integrity|quick)_check", re.IGNORECASE
 )
 _PRAGMAS_THAT_ACT = re.compile(r"optimize|wal_checkpoint|incremental_vacuum", re.IGNORECASE)
+_MISTAKES = (
+    0,  # the driver's own, such as a missing parameter
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_CONSTRAINT,
+    sqlite3.SQLITE_MISMATCH,
+    sqlite3.SQLITE_TOOBIG,
+)
+_MAPPED_BYTES = 1 << 30  # spares a new connection a system call for each page that it reads
 _BLANK = r"(?:\s|--[^\n]*+|/\*.*?(?:\*/|\Z))*+"
 _EMPTY_STATEMENT = re.compile(_BLANK + ";?", re.DOTALL)
 _OWN_TRANSACTION = re.compile(_BLANK + r"(VACUUM|PRAGMA|BEGIN|ATTACH)\b", re.IGNORECASE | re.DOTALL)
@@ -68,12 +77,13 @@ def split_statements(script: str) -> list[str]:
 @contextmanager
 def reading(db: Database) -> Iterator[sqlite3.Connection]:
     """A connection of its own that sees one state of the store and can change no file."""
-    with closing(db.connect()) as connection:
+    with explained(db.path), closing(db.connect()) as connection:
         add_regexp(connection)
         connection.execute("PRAGMA query_only = ON")
+        connection.execute(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
         connection.execute("BEGIN")
         connection.set_authorizer(_authorize_reading)
-        with explained_errors(connection):
+        with _explained_mistakes(connection):
             yield connection
 
 
@@ -83,21 +93,21 @@ def add_regexp(connection: sqlite3.Connection) -> None:
 
 
 @contextmanager
-def explained_errors(connection: sqlite3.Connection, statement: str = "") -> Iterator[None]:
-    """Turns SQLite's errors into hdstore's, with a hint where there is one."""
+def _explained_mistakes(connection: sqlite3.Connection, statement: str = "") -> Iterator[None]:
+    """Raises InputError where the fault is the statement's, and not the store's."""
     try:
         yield
     except (sqlite3.Error, OverflowError) as error:
-        if getattr(error, "sqlite_errorname", "") == "SQLITE_INTERRUPT":
-            raise KeyboardInterrupt from None
-        raise _explain(error, connection, statement) from None
+        if mistake := _mistake(error, connection, statement):
+            raise InputError(mistake) from None
+        raise
 
 
 def _read(db: Database, statements: list[str], parameters: Parameters) -> Iterator[Row]:
     """Yields the column names, then the rows."""
     with reading(db) as connection:
         for statement in statements:
-            with explained_errors(connection, statement):
+            with _explained_mistakes(connection, statement):
                 cursor = connection.execute(statement, parameters)
         yield _column_names(cursor)
         while rows := cursor.fetchmany(100):
@@ -106,7 +116,7 @@ def _read(db: Database, statements: list[str], parameters: Parameters) -> Iterat
 
 def _write(db: Database, statements: list[str], parameters: Parameters) -> Rows:
     if not db.read_only and any(map(_OWN_TRANSACTION.match, statements)):
-        with closing(connect(db.path, "rw")) as connection:
+        with explained(db.path), closing(connect(db.path, "rw")) as connection:
             rows = _execute_all(connection, statements, parameters)
             if connection.in_transaction:
                 raise InputError(
@@ -123,7 +133,7 @@ def _execute_all(
     add_regexp(connection)
     before = connection.total_changes
     for statement in statements:
-        with explained_errors(connection, statement):
+        with _explained_mistakes(connection, statement):
             cursor = connection.execute(statement, parameters)
             rows = cursor.fetchall()
     return Rows(_column_names(cursor), rows, connection.total_changes - before)
@@ -150,17 +160,16 @@ def _regexp(pattern: str | None, text: object) -> bool | None:
     return _compiled(pattern).search(str(text)) is not None
 
 
-def _explain(error: Exception, connection: sqlite3.Connection, statement: str) -> HdstoreError:
+def _mistake(error: Exception, connection: sqlite3.Connection, statement: str) -> str | None:
     message = str(error)
-    code = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
-    refused = code in ("SQLITE_READONLY", "SQLITE_AUTH") or message.startswith("cannot VACUUM")
+    code = result_code(error) if isinstance(error, sqlite3.Error) else 0
+    refused = code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH) or "cannot VACUUM" in message
     if refused and connection.execute("PRAGMA query_only").fetchone()[0]:
-        return InputError("this statement could change a file, so it needs --write")
+        return "this statement could change a file or a setting, so it needs --write"
     if message == "user-defined function raised exception":
-        return InputError("what follows REGEXP is not a valid regular expression")
-    if code.startswith(("SQLITE_ERROR", "SQLITE_CONSTRAINT", "SQLITE_MISMATCH", "SQLITE_TOOBIG")):
-        return InputError(message + _hint(message, connection, statement))
-    return StoreError(message)
+        # REGEXP is the only such function, and Ctrl-C inside it looks the same as a bad pattern.
+        return "REGEXP was interrupted, or its pattern is not a valid regular expression"
+    return message + _hint(message, connection, statement) if code in _MISTAKES else None
 
 
 def _hint(message: str, connection: sqlite3.Connection, statement: str) -> str:

@@ -11,7 +11,11 @@ FROM rule_event
 INNER JOIN word AS head ON rule_event.head_id = head.id
 INNER JOIN rule ON rule_event.rule_id = rule.id
 INNER JOIN label ON rule.label_id = label.id
-INNER JOIN node ON rule_event.node_id = node.id
+INNER JOIN node  -- the id is enough; the rest lets SQLite start from a rule's nodes
+    ON
+        rule_event.node_id = node.id
+        AND rule_event.rule_id = node.rule_id
+        AND rule_event.head_id = node.head_id
 INNER JOIN tree ON node.tree_id = tree.id
 INNER JOIN file ON tree.file_id = file.id
 INNER JOIN treebank ON file.treebank_id = treebank.id;
