@@ -1,0 +1,139 @@
+"""What the `grammar` commands do to a store.
+
+Where a `name` may be None, None means the treebank's own PCFG.
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from hdstore.errors import InputError
+from hdstore.grammars.checking import GrammarCheck, check_grammar
+from hdstore.grammars.cnf import to_cnf
+from hdstore.grammars.dcg_writing import write_dcg
+from hdstore.grammars.grammar import Grammar
+from hdstore.grammars.nltk_notation import NLTK_TOLERANCE, write_nltk
+from hdstore.grammars.reading import read_grammar_file
+from hdstore.grammars.treebank import headdep_dcg, treebank_pcfg
+from hdstore.progress import SILENT, Reporter
+from hdstore.store import grammars as stored
+from hdstore.store.corpus import head_finder
+from hdstore.store.database import Database
+from hdstore.store.grammars import StoredGrammar
+from hdstore.text.files import STDIN, PathLike
+from hdstore.trees.heads import HeadFinder, HeadRules
+
+
+def import_grammar(
+    db: Database,
+    path: PathLike,
+    *,
+    name: str | None = None,
+    start: str | None = None,
+    normalize: bool = False,
+    replace: bool = False,
+    encoding: str | None = None,
+    reporter: Reporter = SILENT,
+) -> StoredGrammar:
+    """Stores a grammar in NLTK's notation or a DCG, by default under its file's stem."""
+    with db.attempting():
+        if name is None and str(path) == STDIN:
+            raise InputError("a grammar from standard input needs a --name")
+        grammar = read_grammar_file(
+            path, encoding=encoding, start=start, normalize=normalize, reporter=reporter
+        )
+        stem = Path(Path(path).name.removesuffix(".gz")).stem
+        return _store(db, stem if name is None else name, grammar, replace, "grammar import")
+
+
+def _store(db: Database, name: str, grammar: Grammar, replace: bool, task: str) -> StoredGrammar:
+    with db.writing(task) as connection:
+        stored.save_grammar(connection, name, grammar, replace)
+        return stored.list_grammars(connection, name)[0]
+
+
+def list_grammars(db: Database) -> list[StoredGrammar]:
+    with db.reading() as connection:
+        return stored.list_grammars(connection)
+
+
+def remove_grammar(db: Database, name: str) -> None:
+    with db.writing("grammar remove") as connection:
+        stored.delete_grammar(connection, name)
+
+
+def get_grammar(db: Database, name: str | None, normalize: bool = False) -> Grammar:
+    with db.reading() as connection:
+        grammar = (
+            treebank_pcfg(connection) if name is None else stored.load_grammar(connection, name)
+        )
+    return grammar.normalized() if normalize else grammar
+
+
+def export_grammar(
+    db: Database,
+    name: str | None = None,
+    *,
+    format: str = "pcfg",
+    normalize: bool = False,
+    reporter: Reporter = SILENT,
+) -> Iterator[str]:
+    """The lines of a grammar as `pcfg`, `cfg` or `dcg`."""
+    return _lines(get_grammar(db, name, normalize), format, reporter)
+
+
+def _lines(grammar: Grammar, format: str, reporter: Reporter) -> Iterator[str]:
+    if format not in ("pcfg", "cfg", "dcg"):
+        raise InputError(f"there is no grammar format {format!r}; choose pcfg, cfg or dcg")
+    label, total = max(grammar.sums.items(), key=lambda entry: entry[1], default=("", 0.0))
+    if format == "pcfg" and total > 1 + NLTK_TOLERANCE:
+        reporter.notice(
+            f"The probabilities of {label} add up to {total:.6g}, which NLTK will refuse; "
+            "`grammar export --normalize` scales them to 1."
+        )
+    return write_dcg(grammar) if format == "dcg" else write_nltk(grammar, format == "pcfg")
+
+
+def export_headdep(
+    db: Database, *, smoothing: bool = True, words: Sequence[str] | None = None
+) -> Iterator[str]:
+    """The `headdep` model as a Prolog program."""
+    with db.reading() as connection:
+        yield from headdep_dcg(connection, smoothing, words)
+
+
+def export_cnf(
+    db: Database,
+    name: str | None = None,
+    *,
+    heads: PathLike | None = None,
+    reporter: Reporter = SILENT,
+) -> Iterator[str]:
+    """The lines of a grammar's Chomsky normal form, in NLTK's notation."""
+    return _lines(_cnf(db, name, heads, reporter), "pcfg", reporter)
+
+
+def store_cnf(
+    db: Database,
+    name: str | None,
+    new_name: str,
+    *,
+    heads: PathLike | None = None,
+    replace: bool = False,
+    reporter: Reporter = SILENT,
+) -> StoredGrammar:
+    return _store(db, new_name, _cnf(db, name, heads, reporter), replace, "grammar cnf")
+
+
+def _cnf(db: Database, name: str | None, heads: PathLike | None, reporter: Reporter) -> Grammar:
+    """The treebank's PCFG has the treebank's heads, unless `heads` names others."""
+    finder: HeadFinder | None = None
+    if heads is not None:
+        finder = HeadRules.load(heads).head_index
+    elif name is None:
+        with db.reading() as connection:
+            finder = head_finder(connection)
+    return to_cnf(get_grammar(db, name), finder, reporter)
+
+
+def check_stored_grammar(db: Database, name: str | None = None) -> GrammarCheck:
+    return check_grammar(get_grammar(db, name))

@@ -1,0 +1,182 @@
+"""Reads Prolog's terms: enough of the syntax to read a DCG, or to say why it is refused."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hdstore.errors import InputError
+
+MAX_DEPTH = 60  # of brackets and operators, so that recursing on a term is safe
+
+
+class Term(NamedTuple):
+    """`kind` is atom, variable, number, string, list or compound."""
+
+    kind: str
+    name: str
+    arguments: tuple["Term", ...] = ()
+
+    def is_operator(self, *names: str) -> bool:
+        return self.kind == "compound" and self.name in names
+
+    def variables(self) -> list["Term"]:
+        if self.kind == "variable":
+            return [self]
+        return [variable for argument in self.arguments for variable in argument.variables()]
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
+    opens: bool = False  # whether a round bracket follows at once
+
+
+_TOKEN = re.compile(
+    r"""(?P<layout>\s+|%.*|/\*(?s:.*?)\*/)
+      | (?P<number>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)
+      | (?P<name>[^\W\d](?:\w|[^\x00-\xbf\s\u2000-\u2bff\u3000-\u303f])*)
+      | (?P<quoted>'(?:[^'\\\n]|''|\\x[0-9a-fA-F]+\\|\\.)*+')
+      | (?P<string>"(?:[^"\\\n]|""|\\.)*+"|`[^`\n]*`)
+      | (?P<end>\.(?=\s|%|\Z))
+      | (?P<mark>[][(){},|])
+      | (?P<symbol>(?!/\*)[-+*/\\^<>=~:.?@\#&$]+|[!;])""",
+    re.VERBOSE,
+)
+_ESCAPE = re.compile(r"''|\\(?:x([0-9a-fA-F]+)\\|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8})|(.))")
+
+# A run of one of the joining operators becomes a single term, so length adds no depth.
+_JOINING = {";": 1100, "|": 1100, ",": 1000, "+": 500, "*": 400}
+_INFIX = {
+    **_JOINING,
+    **dict.fromkeys(("-->", ":-"), 1200),
+    **dict.fromkeys(("->", "*->"), 1050),
+    **dict.fromkeys(
+        ("is", "as", "=", "\\=", "==", "\\==", "=:=", "=..", "<", ">", "=<", ">="), 700
+    ),
+    **{"-": 500, "/": 400, "//": 400, "^": 200, "**": 200, ":": 200},
+}
+_PREFIX = {
+    **{":-": 1200, "?-": 1200, "\\+": 900, "-": 200},
+    **dict.fromkeys(("table", "dynamic", "discontiguous"), 1150),
+}
+_ARGUMENT = 999
+
+
+def read_clauses(text: str) -> Iterator[tuple[int, Term]]:
+    """Each clause with the line on which it starts. An error has a line, but no source."""
+    clause: list[_Token] = []
+    for token in _tokens(text):
+        clause.append(token)
+        if token.kind == "end":
+            yield clause[0].line, _Parser(clause).clause()
+            clause = []
+    if clause:
+        raise InputError("this rule never ends; add a full stop", line=clause[0].line)
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    position, line = 0, 1
+    while position < len(text):
+        found = _TOKEN.match(text, position)
+        if not found:
+            if text[position] in "'\"`/":
+                opening = "comment" if text[position] == "/" else "quote"
+                raise InputError(f"a {opening} is never closed; close it", line=line)
+            raise InputError(f"{text[position]!r} must stand in straight quotes", line=line)
+        position = found.end()
+        if found.lastgroup and found.lastgroup != "layout":
+            yield _Token(found.lastgroup, found[0], line, text.startswith("(", position))
+        line += found[0].count("\n")
+
+
+def _unquoted(token: _Token) -> str:
+    def character(escape: re.Match[str]) -> str:
+        if escape[0] == "''" or escape[4] in ("\\", "'", '"', "`"):
+            return escape[0][1]
+        code = int(escape[1] or escape[2] or escape[3] or "0", 16)
+        if not 0 < code < 0x110000 or 0xD800 <= code < 0xE000:
+            raise InputError(f"{escape[0]} cannot stand in a word or a label", line=token.line)
+        return chr(code)
+
+    return _ESCAPE.sub(character, token.text[1:-1])
+
+
+class _Parser:
+    """Operator precedence parsing of one clause, whose last token is its full stop."""
+
+    def __init__(self, tokens: list[_Token]) -> None:
+        self._tokens = tokens
+        self._position = 0
+
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[self._position]
+
+    def clause(self) -> Term:
+        term = self._term(1200, 0)
+        if self._next.kind != "end":
+            raise self._unexpected("a comma or a full stop")
+        return term
+
+    def _term(self, loosest: int, depth: int) -> Term:
+        term = self._operand(depth)
+        while (precedence := _INFIX.get(name := self._next.text, loosest + 1)) <= loosest:
+            depth += 1
+            operands = [term]
+            while (len(operands) == 1 or name in _JOINING) and self._accept(name):
+                operands.append(self._term(precedence - 1, depth))
+            term = Term("compound", name, tuple(operands))
+        return term
+
+    def _operand(self, depth: int) -> Term:
+        token = self._next
+        if depth > MAX_DEPTH:
+            raise InputError(f"terms nest deeper than the limit of {MAX_DEPTH}", line=token.line)
+        if token.kind == "end" or token.text in ("]", ")", "}", ",", "|"):
+            raise self._unexpected("a term")
+        self._position += 1
+        if token.kind in ("number", "string"):
+            return Term(token.kind, token.text)
+        if token.kind == "mark":
+            return self._bracketed(token.text, depth + 1)
+        if token.kind == "name" and (token.text[0] == "_" or token.text[0].isupper()):
+            # Each lone underscore is a variable of its own.
+            return Term("variable", f"_ {self._position}" if token.text == "_" else token.text)
+        name = _unquoted(token) if token.kind == "quoted" else token.text
+        if token.opens:
+            self._position += 1
+            return Term("compound", name, self._arguments(")", depth + 1))
+        if token.text in _PREFIX and self._begins_term():
+            return Term("compound", name, (self._term(_PREFIX[name], depth + 1),))
+        return Term("atom", name)
+
+    def _begins_term(self) -> bool:
+        return self._next.text not in (".", "]", ")", "}", *_INFIX)
+
+    def _bracketed(self, opening: str, depth: int) -> Term:
+        if opening == "[":
+            return Term("list", "", () if self._accept("]") else self._arguments("]", depth))
+        inside = self._term(1200, depth)
+        self._expect(")" if opening == "(" else "}")
+        return inside if opening == "(" else Term("compound", "{}", (inside,))
+
+    def _arguments(self, closing: str, depth: int) -> tuple[Term, ...]:
+        arguments = [self._term(_ARGUMENT, depth)]
+        while self._accept(","):
+            arguments.append(self._term(_ARGUMENT, depth))
+        self._expect(closing)
+        return tuple(arguments)
+
+    def _accept(self, text: str) -> bool:
+        found = self._next.text == text
+        self._position += found
+        return found
+
+    def _expect(self, text: str) -> None:
+        if not self._accept(text):
+            raise self._unexpected(f"a comma or {text}")
+
+    def _unexpected(self, wanted: str) -> InputError:
+        found = "the full stop" if self._next.kind == "end" else repr(self._next.text[:40])
+        return InputError(f"{wanted} is missing before {found}", line=self._next.line)
