@@ -1,20 +1,22 @@
 -- One row: a distinct word, with how often it occurs in the counted trees and under which tags.
--- A word that only held-out trees have has n = 0.
+-- The commonest tag is first. A word that only held-out trees have has n = 0.
 CREATE VIEW words AS
 SELECT
     word.text AS word,
     (
-        SELECT count(*)
-        FROM rule_event
-        CROSS JOIN rule ON rule_event.rule_id = rule.id
-        WHERE rule_event.head_id = word.id AND rule.arity = 0
+        SELECT coalesce(sum(leaf_count.n), 0)
+        FROM leaf_count
+        WHERE leaf_count.word_id = word.id
     ) AS n,
     (
-        SELECT ltrim(replace(group_concat(DISTINCT ' ' || label.text), ', ', ' '))
-        FROM rule_event
-        CROSS JOIN rule ON rule_event.rule_id = rule.id
-        CROSS JOIN label ON rule.label_id = label.id
-        WHERE rule_event.head_id = word.id AND rule.arity = 0
+        SELECT group_concat(tags.tag, ' ')
+        FROM (
+            SELECT label.text AS tag
+            FROM leaf_count
+            CROSS JOIN label ON leaf_count.tag_id = label.id
+            WHERE leaf_count.word_id = word.id
+            ORDER BY leaf_count.n DESC, label.text ASC
+        ) AS tags
     ) AS tags,
     word.folded,
     word.shape,

@@ -1,0 +1,79 @@
+"""Finds counted sentences that show the words and rule of a factor."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from hdstore.parser.results import Factor
+from hdstore.store.database import Database
+from hdstore.store.sql import run_sql
+from hdstore.text.words import normalize
+from hdstore.trees.tree import ROOT
+
+_CANDIDATES = 40  # the shortest of these are shown, so that a frequent word costs no more
+_SHOWN = 3
+
+_OCCURRENCES = """
+SELECT found.treebank, found.tree, tree.sentence, phrase.start, phrase.stop, head.start, {dependent}
+FROM (SELECT treebank, tree, node FROM {view} WHERE {tests} LIMIT {limit}) AS found
+CROSS JOIN tree ON tree.id = found.tree
+CROSS JOIN node ON node.id = found.node
+CROSS JOIN node AS phrase ON phrase.id = node.{phrase}
+CROSS JOIN node AS head ON head.id = phrase.head_node_id
+GROUP BY found.tree
+ORDER BY tree.length, found.tree
+"""
+_OF_DEPENDENCY = {
+    "view": "dependencies",
+    "phrase": "parent_id",
+    "dependent": "(SELECT start FROM node AS tag WHERE tag.id = node.head_node_id)",
+}
+_OF_RULE = {"view": "rule_events", "phrase": "id", "dependent": "NULL"}
+
+
+@dataclass(frozen=True)
+class Example:
+    """A sentence, with the phrase that was counted and the positions of the factor's words."""
+
+    treebank: str
+    tree: int
+    words: tuple[str, ...]
+    phrase: range
+    marked: frozenset[int]
+
+
+ExampleFinder = Callable[[Factor], tuple[Example, ...]]
+
+
+def example_keys(factor: Factor) -> dict[str, str | int]:
+    """What an example must have, as columns of `rule_events` or `dependencies`."""
+    keys: dict[str, str | int | None] = {
+        "label": ROOT if factor.view.startswith("ptop") else None,
+        "rule": factor.rule,
+        "head": factor.head and normalize(factor.head),
+        "slot": factor.slot,
+        "dependent": factor.dependent and normalize(factor.dependent),
+    }
+    given = {column: value for column, value in keys.items() if value is not None}
+    return given if given.keys() & {"rule", "head"} else {}
+
+
+def example_finder(db: Database) -> ExampleFinder:
+    @cache
+    def find(keys: tuple[tuple[str, str | int], ...]) -> tuple[Example, ...]:
+        given = dict(keys)
+        shape = _OF_DEPENDENCY if given.keys() & {"slot", "dependent"} else _OF_RULE
+        tests = " AND ".join(f"{column} = :{column}" for column in given)
+        rows = run_sql(db, _OCCURRENCES.format(**shape, tests=tests, limit=_CANDIDATES), given)
+        return tuple(
+            Example(
+                treebank,
+                tree,
+                tuple(sentence.split(" ")),
+                range(start, stop),
+                frozenset({head if "head" in given else None, dependent} - {None}),
+            )
+            for treebank, tree, sentence, start, stop, head, dependent in rows[:_SHOWN]
+        )
+
+    return lambda factor: find(tuple(keys.items())) if (keys := example_keys(factor)) else ()
