@@ -1,0 +1,1 @@
+"""A PCFG whose labels are split into latent states."""

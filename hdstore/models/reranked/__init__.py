@@ -1,0 +1,1 @@
+"""A trained choice among the other models' best parses."""

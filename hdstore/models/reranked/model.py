@@ -1,0 +1,132 @@
+"""The `reranked` model: a log-linear choice among the markov and latent models' best parses.
+
+    P(tree | sentence) = exp(the sum of weight * value over its scores and features) / Z
+
+Z adds the same up over the sentence's candidates. The model says nothing of which sentences are
+likely, so P(tree) takes P(sentence) from the markov model.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import repeat
+from math import exp, fsum, inf, log
+from random import Random
+
+import numpy as np
+from sqlalchemy import Connection
+
+from hdstore.errors import HdstoreError
+from hdstore.models.latent.binarize import is_derivable
+from hdstore.models.latent.kernel import Doubles
+from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.markov.model import MarkovModel
+from hdstore.models.reranked.contest import SCORES, Contest, Judges
+from hdstore.models.reranked.features import Describer, span_of
+from hdstore.parser.compiled import announce_compilation
+from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
+from hdstore.progress import SILENT, Reporter
+from hdstore.store.connections import driver
+from hdstore.store.corpus import head_finder
+from hdstore.store.trained import require_trained
+from hdstore.trees.heads import headed_nodes
+from hdstore.trees.tree import Tree
+
+
+class RerankedModel:
+    def __init__(self, connection: Connection, reporter: Reporter = SILENT) -> None:
+        require_trained(connection, "reranker", reporter)
+        raw, self._finder = driver(connection), head_finder(connection)
+        self._reporter = reporter
+        self._judges = Judges(MarkovModel(connection, reporter), GrammarProduct(raw), self._finder)
+        scores = dict(raw.execute("SELECT name, weight FROM reranker_score"))
+        self._score_weights = np.array([scores.get(name, 0.0) for name in SCORES])
+        query = "SELECT kind || ' ' || text, weight FROM reranker_features"
+        self._weights: dict[str, float] = dict(raw.execute(query))
+        self._contest_with = lru_cache(2)(self._find_contest_with)
+
+    def parse(self, sentences: Sequence[Sentence], k: int | None = 1) -> list[ParseResult]:
+        if k is None:
+            raise HdstoreError(
+                "The reranked model chooses among other models' best parses, so it cannot list all. "
+                "Use -k N for the N best, or an exact model such as --model headdep."
+            )
+        with announce_compilation(self._reporter):
+            return [self._result(contest, k) for contest in self._judges.contests(sentences)]
+
+    def _result(self, contest: Contest, k: int) -> ParseResult:
+        if not contest.trees:
+            return contest.markov
+        shares, total = _log_shares(self._values(contest)), contest.markov.logprob
+        parses = tuple(
+            Parse(contest.trees[at], None if total is None else total + share, exp(share))
+            for at in np.argsort(-shares, kind="stable")[:k]
+            for share in [float(shares[at])]
+        )
+        return ParseResult(contest.markov.tokens, "ok", parses, total)
+
+    def _values(self, contest: Contest) -> Doubles:
+        describer, weight = Describer(contest.markov.tokens), self._weights.get
+        pieces = [sum(map(weight, describer.describe(p), repeat(0.0))) for p in contest.pieces]
+        return contest.scores @ self._score_weights + contest.counts @ np.array(pieces)
+
+    def score(self, tree: Tree) -> float:
+        """A tree that is not among its sentence's candidates joins them."""
+        return fsum(factor.logprob for factor in self.factors(tree))
+
+    def factors(self, tree: Tree) -> list[Factor]:
+        """exp(weight * value) for each score, and for each feature that some candidate lacks."""
+        whole = 0, len(tree.words())
+        if not is_derivable(tree):
+            return [Factor("reranker_score", "a tree of an unknown kind", 0.0, whole)]
+        contest = self._contest_with(tree)
+        number, total = contest.trees.index(tree), contest.markov.logprob
+        factors = [
+            Factor("reranker_score", f"{name} = {value:.2f}", exp(weight * value), whole)
+            for name, value, weight in zip(
+                SCORES, contest.scores[number] - contest.scores[0], self._score_weights, strict=True
+            )
+        ]
+        describer, counts = Describer(contest.markov.tokens), contest.counts[number]
+        for at in np.repeat(np.arange(len(counts)), counts):
+            for feature in describer.describe(contest.pieces[at]):
+                if weight := self._weights.get(feature):
+                    event, span = feature.replace(" ", ": ", 1), span_of(contest.pieces[at])
+                    factors.append(Factor("reranker_features", event, exp(weight), span))
+        log_z = np.logaddexp.reduce(self._values(contest)) - contest.scores[0] @ self._score_weights
+        factors += _constant("1 / the sum over the candidates", -float(log_z), whole)
+        return factors + _constant("P(sentence) by markov", -inf if total is None else total, whole)
+
+    def _find_contest_with(self, tree: Tree) -> Contest:
+        with announce_compilation(self._reporter):
+            return next(self._judges.contests([Sentence(tuple(tree.words()))], [tree]))
+
+    def chart(self, sentence: Sentence) -> list[ChartEntry]:
+        """Each label over each span of a candidate. `logprob` is that of the trees that have it."""
+        (result,) = self.parse([sentence], k=10**6)
+        found: dict[tuple[int, int, str], float] = {}
+        for parse in result.parses:
+            nodes = headed_nodes(parse.tree, self._finder)
+            for key in {(node.stop - node.start, node.start, node.label) for node in nodes}:
+                found[key] = found.get(key, 0.0) + (parse.posterior or 0.0)
+        return [
+            ChartEntry(start, start + width, label, (result.logprob or 0) + log(p), min(p, 1.0))
+            for (width, start, label), p in sorted(found.items())
+            if p > 0
+        ]
+
+    def sample(self, random: Random) -> Tree:
+        raise HdstoreError(
+            "The reranked model only chooses among parses of a given sentence, so it cannot "
+            "generate. Use --model latent or --model markov."
+        )
+
+
+def _log_shares(values: Doubles) -> Doubles:
+    return values - np.logaddexp.reduce(values)  # type: ignore[no-any-return]
+
+
+def _constant(event: str, logprob: float, span: tuple[int, int]) -> list[Factor]:
+    """In several equal factors, if a long sentence's would be too small for a float."""
+    parts = 1 + int(abs(logprob) // 600) if logprob > -inf else 1
+    event += f", to the power 1/{parts}" * (parts > 1)
+    return [Factor("reranker_score", event, exp(logprob / parts), span)] * parts

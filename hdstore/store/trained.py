@@ -1,0 +1,80 @@
+"""Keeps trained models in their tables, with the files that each one saw."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+
+from hdstore.errors import StoreError
+from hdstore.progress import Reporter
+from hdstore.store import trained_schema
+from hdstore.store.connections import driver
+
+_COUNTED_FILES = """
+    SELECT file.sha256, file.path
+    FROM file JOIN treebank ON treebank.id = file.treebank_id
+    WHERE NOT treebank.held_out AND file.id IN (SELECT file_id FROM tree)
+"""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a model was trained from."""
+
+    seed: int
+    trees: int
+    files: dict[str, str]  # each file's path, by the hash of its content
+
+
+def counted_files(connection: Connection) -> dict[str, str]:
+    return dict(driver(connection).execute(_COUNTED_FILES))
+
+
+def provenance(connection: Connection, model: str) -> Provenance | None:
+    """None if `model`, which is 'latent' or 'reranker', has not been trained."""
+    raw = driver(connection)
+    row = raw.execute("SELECT seed, trees FROM trained_model WHERE name = ?", (model,)).fetchone()
+    files = dict(raw.execute("SELECT sha256, path FROM trained_file WHERE model = ?", (model,)))
+    return None if row is None else Provenance(row[0], row[1], files)
+
+
+def require_trained(connection: Connection, model: str, reporter: Reporter) -> None:
+    """Refuses a model that was never trained, and gives notice of one that is out of date."""
+    title = "the latent model" if model == "latent" else "the reranker"
+    seen = provenance(connection, model)
+    if seen is None:
+        raise StoreError(f"{title} is not trained in this store. Run `hdstore train {model}`")
+    now, then = counted_files(connection).keys(), seen.files.keys()
+    changes = [
+        f"{len(files):,} {'file' if len(files) == 1 else 'files'} {verb}"
+        for files, verb in ((now - then, "loaded"), (then - now, "unloaded"))
+        if files
+    ]
+    if changes:
+        reporter.notice(
+            f"{title.capitalize()} is out of date: {' and '.join(changes)} since it was trained. "
+            f"`hdstore train {model}` brings it up to date."
+        )
+
+
+def replace_model(
+    connection: Connection,
+    model: str,
+    source: Provenance,
+    rows: Iterable[tuple[str, Iterable[Sequence[Any]]]],
+) -> None:
+    """Empties the model's tables, whose names begin with its own, and inserts each one's rows."""
+    raw, tables = driver(connection), trained_schema.trained_model.metadata.tables
+    for name in tables:
+        if name.startswith(f"{model}_"):
+            raw.execute(f"DELETE FROM {name}")
+    for name, values in rows:
+        slots = ", ".join("?" * len(tables[name].columns))
+        raw.executemany(f"INSERT INTO {name} VALUES ({slots})", values)
+    raw.execute("REPLACE INTO trained_model VALUES (?, ?, ?)", (model, source.seed, source.trees))
+    raw.execute("DELETE FROM trained_file WHERE model = ?", (model,))
+    raw.executemany(
+        "INSERT INTO trained_file VALUES (?, ?, ?)",
+        ((model, *file) for file in source.files.items()),
+    )

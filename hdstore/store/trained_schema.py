@@ -1,0 +1,136 @@
+"""The tables of the trained models. They keep their own words and labels, so outlive an unload.
+
+In the latent tables, `n` is an expected count, and `types` counts each distinct word of a tag once,
+shared out among the tag's states. States are numbered from 0.
+"""
+
+from sqlalchemy import REAL, Column, Table, Text
+
+from hdstore.store.schema import key, metadata, number, string
+
+DEFAULT_SETTINGS: dict[str, float] = {
+    "latent_rule_prior": 5.0,
+    "latent_rule_mix": 0.005,
+    "latent_pair_prior": 5.0,
+    "latent_child_prior": 2.0,
+    "latent_word_discount": 0.9,
+    "latent_word_mix": 0.05,
+    "latent_class_prior": 20.0,
+    "latent_unknown_share": 0.3,
+    "latent_new_tag_share": 0.1,
+    "latent_casing_prior": 5.0,
+}
+
+
+def _text_key(name: str) -> Column[str]:
+    return Column(name, Text, primary_key=True)
+
+
+def _real(name: str) -> Column[float]:
+    return Column(name, REAL, nullable=False)
+
+
+def _clustered(name: str, *columns: Column[int] | Column[str] | Column[float]) -> Table:
+    return Table(name, metadata, *columns, sqlite_with_rowid=False)
+
+
+trained_model = _clustered("trained_model", _text_key("name"), number("seed"), number("trees"))
+trained_file = _clustered("trained_file", _text_key("model"), _text_key("sha256"), string("path"))
+
+# Grammars that `prune` narrow the search, coarsest first. The others choose the parse together.
+latent_grammar = Table("latent_grammar", metadata, key("id"), number("rounds"), number("prunes"))
+
+latent_symbol = Table(
+    "latent_symbol",
+    metadata,
+    key("id"),
+    string("text"),  # 'NP'; '@NP' for its first children; "VP'" for an only child
+    string("label"),
+    string("kind"),  # 'tag', 'phrase', 'part', or 'nothing' for a unary rule's left child
+    number("depth"),  # of a phrase: how many unary rules stand straight above it
+    number("n"),
+    number("types"),
+)
+
+latent_rule = Table(
+    "latent_rule",
+    metadata,
+    key("id"),
+    string("text"),  # 'NP -> @NP NN'
+    number("parent_id"),
+    number("left_id"),
+    number("right_id"),
+    number("n"),
+)
+
+# A word is lower-cased. Its class is its shape with the longest suffix that enough words share.
+latent_class = Table(
+    "latent_class", metadata, key("id"), string("shape"), string("suffix"), number("words")
+)
+latent_word = Table(
+    "latent_word", metadata, key("id"), string("text", unique=True), number("class_id")
+)
+latent_word_tag = _clustered("latent_word_tag", key("word_id"), key("symbol_id"), number("n"))
+latent_class_tag = _clustered(
+    "latent_class_tag", key("class_id"), key("symbol_id"), number("types")
+)
+
+latent_state = _clustered(
+    "latent_state", key("symbol_id"), key("grammar_id"), key("state"), _real("n"), _real("types")
+)
+
+latent_rule_count = _clustered(
+    "latent_rule_count",
+    key("grammar_id"),
+    key("rule_id"),
+    key("state"),
+    key("left_state"),
+    key("right_state"),
+    _real("n"),
+)
+
+# The same counts, summed over the states of the rule's other two symbols.
+latent_rule_total = _clustered(
+    "latent_rule_total",
+    key("grammar_id"),
+    key("rule_id"),
+    key("place"),  # 0 for the parent, 1 for the left child, 2 for the right
+    key("state"),
+    _real("n"),
+)
+
+latent_word_count = _clustered(
+    "latent_word_count",
+    key("word_id"),
+    key("symbol_id"),
+    key("grammar_id"),
+    key("state"),
+    _real("n"),
+)
+
+latent_class_count = _clustered(
+    "latent_class_count",
+    key("class_id"),
+    key("symbol_id"),
+    key("grammar_id"),
+    key("state"),
+    _real("types"),
+)
+
+# Every state of every tag has a row for each casing.
+latent_casing_count = _clustered(
+    "latent_casing_count",
+    key("symbol_id"),
+    _text_key("casing"),
+    key("grammar_id"),
+    key("state"),
+    _real("n"),
+)
+
+# A feature is a kind and its text, such as 'attachment' and 'VP ate with gusto'.
+reranker_feature = _clustered(
+    "reranker_feature", _text_key("kind"), _text_key("text"), _real("weight"), number("sentences")
+)
+
+# The weight of each model's opinion of a candidate, and of the sum of its features.
+reranker_score = _clustered("reranker_score", _text_key("name"), _real("weight"))

@@ -1,0 +1,91 @@
+"""Candidate lists for training sentences, from models that have not seen those sentences."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, count
+
+import numpy as np
+from scipy import sparse
+
+from hdstore.evaluation.brackets import SAME_LABEL, Bracket, scored_brackets, scored_words
+from hdstore.models.latent.kernel import Doubles, Ints
+from hdstore.models.reranked.contest import SCORES, Contest, Judges
+from hdstore.models.reranked.features import Describer
+from hdstore.parser.results import Sentence
+from hdstore.trees.tree import ROOT, Tree
+
+
+@dataclass(frozen=True)
+class Examples:
+    """The candidates of many sentences, one after another.
+
+    Their feature counts are `pieces @ features`. The two are kept apart because candidates share
+    pieces, and a candidate's pieces are counted relative to its sentence's first candidate's.
+    """
+
+    sizes: Ints  # [sentences]: how many candidates each has
+    errors: Doubles  # [candidates]: wrong and missing brackets
+    scores: Doubles  # [candidates, SCORES]
+    pieces: sparse.csr_array  # [candidates, pieces]
+    features: sparse.csr_array  # [pieces, names]
+    names: list[str]
+    sentences: Ints  # [names]: in how many sentences each one occurs
+
+
+def collect(judges: Judges, gold_trees: Sequence[Tree]) -> Examples:
+    """Leaves out the sentences whose candidates are all equally good: they teach nothing."""
+    numbers: defaultdict[str, int] = defaultdict(count().__next__)
+    errors, scores, pieces = [np.zeros(0)], [np.zeros((0, len(SCORES)))], []
+    columns, distinct, row_ends = array("i"), array("i"), array("i", [0])
+    sentences = [Sentence(tuple(tree.words())) for tree in gold_trees]
+    for gold, contest in zip(gold_trees, judges.contests(sentences), strict=True):
+        counts = contest.counts - contest.counts[:1]
+        wrong = _errors(gold, contest)
+        if len(set(wrong)) < 2:
+            continue
+        errors.append(wrong)
+        scores.append(contest.scores)
+        pieces.append(sparse.csr_array(counts.astype(np.float32)))
+        describer, first = Describer(contest.markov.tokens), len(columns)
+        for piece in contest.pieces:
+            columns.extend(map(numbers.__getitem__, describer.describe(piece)))
+            row_ends.append(len(columns))
+        distinct.extend(set(columns[first:]))
+    ones, shape = np.ones(len(columns), np.float32), (len(row_ends) - 1, len(numbers))
+    return Examples(
+        np.array([len(wrong) for wrong in errors[1:]], np.int64),
+        np.concatenate(errors),
+        np.concatenate(scores),
+        _diagonal(pieces),
+        sparse.csr_array((ones, np.array(columns), np.array(row_ends)), shape=shape),
+        list(numbers),
+        np.bincount(np.array(distinct), minlength=len(numbers)),
+    )
+
+
+def _errors(gold: Tree, contest: Contest) -> Doubles:
+    """Each candidate's wrong and missing brackets, as PARSEVAL counts them, less the fewest."""
+    if len(contest.trees) < 2:
+        return np.zeros(len(contest.trees))
+    is_scored = scored_words(gold)
+    before = list(accumulate(is_scored, initial=0))
+    # For each bracket, how many more of it each candidate has than the gold tree.
+    first = scored_brackets(contest.trees[0], is_scored)
+    first.subtract(scored_brackets(gold, is_scored))
+    surplus: dict[Bracket, Ints] = {}
+    for piece, counts in zip(contest.pieces, contest.counts.T, strict=True):
+        if piece[0] == "bracket":
+            _, label, start, end = piece
+            if before[start] < before[end] and label != ROOT:
+                bracket = SAME_LABEL.get(label, label), before[start], before[end]
+                surplus[bracket] = surplus.get(bracket, first[bracket]) + counts - counts[0]
+    errors: Doubles = sum(map(abs, surplus.values()), np.zeros(len(contest.trees)))
+    return errors - errors.min()  # type: ignore[no-any-return]
+
+
+def _diagonal(blocks: Sequence[sparse.csr_array]) -> sparse.csr_array:
+    if not blocks:
+        return sparse.csr_array((0, 0), dtype=np.float32)
+    return sparse.csr_array(sparse.block_diag(blocks, format="csr"))

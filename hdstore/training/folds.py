@@ -1,0 +1,81 @@
+"""Parses each part of the training trees with models that have not seen that part."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from joblib import Parallel, cpu_count, delayed
+
+from hdstore.batch.tuning import tune_process
+from hdstore.models.latent.binarize import without_empties
+from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.markov.model import MarkovModel
+from hdstore.models.reranked.contest import Judges
+from hdstore.progress import SILENT
+from hdstore.store.connections import driver
+from hdstore.store.corpus import cleaned, head_finder
+from hdstore.store.counting import uncount_trees
+from hdstore.store.database import Database
+from hdstore.store.trained import Provenance
+from hdstore.training.examples import Examples, collect
+from hdstore.training.latent import fit_grammars
+from hdstore.trees.tree import Tree
+
+FOLDS = 8
+RUNS_IN_A_FOLD = 4
+FOLD_GRAMMARS = 2
+_TREES_WORTH_A_PROCESS = 1000
+
+
+@dataclass(frozen=True)
+class Fold:
+    left_out: list[int]  # the ids of the trees that its models must not see
+    examples: list[int]  # those of them that are parsed
+    latent_trees: list[int]  # what its latent grammars are trained on; none if it needs none
+
+
+def deal(tree_ids: Sequence[int]) -> list[list[int]]:
+    """Folds of a few long runs of trees each.
+
+    Neighbours share their rare words, so a fold of scattered trees would be easier than new text.
+    """
+    folds: list[list[int]] = [[] for _ in range(FOLDS)]
+    for position, tree_id in enumerate(tree_ids):
+        folds[position * FOLDS * RUNS_IN_A_FOLD // len(tree_ids) % FOLDS].append(tree_id)
+    return folds
+
+
+def parse_folds(store: Path, folds: Sequence[Fold], seed: int, rounds: int) -> Iterator[Examples]:
+    """Each fold's examples, in order. `store` is a scratch copy, beside which more are made."""
+    jobs = min(
+        cpu_count(), len(folds), sum(len(f.left_out) for f in folds) // _TREES_WORTH_A_PROCESS
+    )
+    work = (
+        delayed(_parse_fold)(store, number, fold, seed, rounds) for number, fold in enumerate(folds)
+    )
+    yield from Parallel(max(jobs, 1), return_as="generator", initializer=tune_process)(work)
+
+
+def _parse_fold(store: Path, number: int, fold: Fold, seed: int, rounds: int) -> Examples:
+    path = Path(shutil.copy(store, store.with_name(f"fold-{number}.db")))
+    with Database.open(path) as database:
+
+        def trees(tree_ids: list[int]) -> list[Tree]:
+            query, raw = "SELECT id, original FROM tree WHERE id = ?", driver(connection)
+            found = (cleaned(*raw.execute(query, (key,)).fetchone()) for key in tree_ids)
+            return [*filter(None, map(without_empties, found))]
+
+        with database.writing("leave out a fold") as connection:
+            uncount_trees(connection, fold.left_out)
+            if fold.latent_trees:
+                seen = trees(fold.latent_trees)
+                trained = fit_grammars(connection, seen, seed, FOLD_GRAMMARS, rounds, SILENT)
+                trained.store(connection, Provenance(seed, len(seen), {}))
+                del seen, trained
+        with database.reading() as connection:
+            latent = GrammarProduct(driver(connection)) if fold.latent_trees else None
+            judges = Judges(MarkovModel(connection), latent, head_finder(connection))
+            examples = collect(judges, trees(fold.examples))
+    path.unlink()
+    return examples
