@@ -46,7 +46,7 @@ def register(app: typer.Typer) -> None:
 def load(
     paths: Annotated[
         list[str],
-        typer.Argument(metavar="PATH...", help="Files, folders, .gz or .zip; - is stdin."),
+        typer.Argument(metavar="PATH", help="Files, folders, .gz or .zip; - is stdin."),
     ],
     name: Annotated[
         str | None,
@@ -107,7 +107,7 @@ def treebanks(format: TableFormatOption = TableFormat.table, db: DbOption = None
 
 def export(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME...]", help="Treebanks. Default: all.")
+        list[str] | None, typer.Argument(metavar="NAME", help="Treebanks. Default: all.")
     ] = None,
     original: Annotated[
         bool, typer.Option("--original", help="Keep function tags and traces.")

@@ -18,7 +18,9 @@ def as_json(values: Iterable[object]) -> str:
     return json.dumps(list(values), ensure_ascii=False)
 
 
-def insert_integers(connection: sqlite3.Connection, table: Table, rows: NDArray[np.int64]) -> None:
+def insert_integers(
+    connection: sqlite3.Connection, table: Table, rows: NDArray[np.integer]
+) -> None:
     """Inserts an array whose columns are the table's, in order."""
     width = len(table.columns)
     placeholders = f"({', '.join('?' * width)})"

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # "immutable" reads the file alone: it takes no lock, and makes no -wal or -shm file.
 Mode = Literal["ro", "rw", "rwc", "immutable"]
 
-_CACHE_KIB = 32_000
+_CACHE_KIB = 16_000
 _STEPS_BETWEEN_SIGNAL_CHECKS = 100_000
 _PAGES_BETWEEN_SIGNAL_CHECKS = 4_000
 

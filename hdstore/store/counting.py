@@ -16,7 +16,7 @@ from hdstore.store.exact_counts import ExactCounter, clear_exact_counts, exact_d
 from hdstore.store.markov_counts import MarkovCounter, clear_markov_counts, markov_discrepancies
 from hdstore.store.nodes import Integers
 
-BATCH_NODES = 200_000
+BATCH_NODES = 100_000
 
 NODES_BETWEEN = f"""
     SELECT {", ".join(schema.node.columns.keys())} FROM node WHERE id BETWEEN ? AND ? ORDER BY id

@@ -1,6 +1,7 @@
 """Keeps `rule_event` and `dependency`: a row for each event in a counted tree."""
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection, Table
 
 from hdstore.store import schema
@@ -32,7 +33,7 @@ class EventCounter:
     def __init__(self, connection: Connection, sign: int) -> None:
         self._connection = driver(connection)
         self._sign = sign
-        self._held: dict[Table, list[Integers]] = {table: [] for table in EVENTS}
+        self._held: dict[Table, list[NDArray[np.int32]]] = {table: [] for table in EVENTS}
 
     def add(self, nodes: Integers) -> None:
         """Takes stored rows of `node` with consecutive ids."""
@@ -40,7 +41,7 @@ class EventCounter:
             self._delete(int(nodes[0, 0]), int(nodes[-1, 0]))
             return
         for table, rows in _events(nodes).items():
-            self._held[table].append(rows)
+            self._held[table].append(rows.astype(np.int32))
         if sum(map(len, self._held[schema.rule_event])) >= _MAX_HELD_NODES:
             self.finish()
 
@@ -50,7 +51,7 @@ class EventCounter:
             if parts:
                 rows = np.concatenate(parts)
                 parts.clear()
-                order = np.argsort(rows[:, 0] << 32 | rows[:, 1], kind="stable")
+                order = np.argsort(rows[:, 0].astype(np.int64) << 32 | rows[:, 1], kind="stable")
                 insert_integers(self._connection, table, rows[order])
 
     def _delete(self, first: int, last: int) -> None:

@@ -6,6 +6,7 @@ from hdstore.errors import InputError
 from hdstore.store.corpus import StoredTree, stored_trees
 from hdstore.store.database import Database
 from hdstore.trees.reading import read_tree
+from hdstore.trees.tree import ROOT, Tree
 from hdstore.trees.writing import to_conllu, to_json, to_prolog
 
 FORMATS = ("brackets", "words", "json", "conllu", "prolog")
@@ -39,4 +40,7 @@ def _text(stored: StoredTree, format: str, original: bool) -> str:
     if format == "conllu":
         return to_conllu(stored.tree, stored.heads)
     write = {"json": to_json, "prolog": to_prolog}[format]
-    return write(read_tree(stored.original) if original else stored.tree)
+    if not original:
+        return write(stored.tree)
+    tree = read_tree(stored.original)
+    return write(Tree(tree.label or ROOT, tree.children))  # only brackets can go without a label

@@ -18,7 +18,7 @@ from hdstore.text.files import PathLike, display_name
 from hdstore.text.sources import find_sources
 
 STDIN_NAME = display_name("-")
-_BYTES_KEPT_IN_MEMORY = 16 << 20
+_BYTES_KEPT_IN_MEMORY = 4 << 20
 
 
 @dataclass(frozen=True)
