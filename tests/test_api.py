@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 
 import hdstore
-from hdstore.batch.stream import BATCH_SENTENCES
 from hdstore.models.registry import ModelChoice
 
 ARROW = "time flies like an arrow"
@@ -107,10 +106,11 @@ def test_a_replaced_view_shows(store):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_batch_keeps_its_state_while_other_calls_move_on(store, examples, jobs):
+def test_a_batch_keeps_its_state_while_other_calls_move_on(store, examples, jobs, monkeypatch):
+    monkeypatch.setattr("hdstore.batch.run.BATCH_SENTENCES", 1)
     unseen = "Mary asked John a question"
     options = {"model": "headhead", "smoothing": False}
-    results = store.parse_many([ARROW] * 9 * BATCH_SENTENCES + [unseen], jobs=jobs, **options)
+    results = store.parse_many([ARROW] * 20 + [unseen], jobs=jobs, **options)
     next(results)
     store.load(examples / "asked.mrg", heads=examples / "textbook.heads")
     assert store.parse(unseen, **options).status == "ok"

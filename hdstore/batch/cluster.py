@@ -1,11 +1,13 @@
 """`parse --scheduler`: the same batches on Dask. Each worker gets the store once."""
 
 import asyncio
+import errno
 import gzip
 import io
+import logging
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -15,7 +17,6 @@ from typing import cast
 
 from distributed import Client, Future, KilledWorker, Worker, WorkerPlugin, get_worker
 from distributed.client import ClosedClientError
-from distributed.comm import CommClosedError
 
 from hdstore.batch.sentences import Pause
 from hdstore.batch.stream import Batch, OnceEach, in_order, parse_batch
@@ -68,21 +69,73 @@ def _parse_on_worker(plugin: str, batch: Batch, choice: ModelChoice, k: int | No
         return error, snapshot.notices
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Task:
-    future: Future[_Reply]
-    reporter: Reporter
+    done: Callable[[], bool]
+    result: Callable[[], list[ParseResult]]
 
-    def done(self) -> bool:
-        return bool(self.future.done())
 
-    def result(self) -> list[ParseResult]:
-        results, notices = self.future.result()
+class _Run:
+    """One stream's use of a cluster."""
+
+    def __init__(self, client: Client, address: str, reporter: Reporter) -> None:
+        self._client = client
+        self._address = address
+        self._reporter = OnceEach(reporter)
+        self._plugin = f"hdstore-{uuid.uuid4().hex}"
+        self._is_lost = False
+
+    def begin(self, packed: bytes) -> int:
+        """Sends the store, and returns how many batches the workers can take at once."""
+        with self._explained():
+            threads = sum(self._client.nthreads().values())
+            if not threads:
+                self._reporter.notice(f"Waiting for a worker: run `dask worker {self._address}`")
+            self._client.register_plugin(_Snapshot(packed), name=self._plugin)
+        return int(threads)
+
+    def submit(self, batch: Batch, choice: ModelChoice, k: int | None) -> _Task:
+        plugin = self._plugin
+        with self._explained():
+            # Inside a closure the batch is opaque to Dask, which would otherwise search it.
+            future = self._client.submit(
+                lambda: _parse_on_worker(plugin, batch, choice, k), pure=False
+            )
+        return _Task(future.done, lambda: self._results(future))
+
+    def end(self) -> None:
+        if not self._is_lost:
+            with suppress(OSError, ValueError, KeyError):
+                self._client.unregister_worker_plugin(self._plugin)
+
+    def _results(self, future: Future[_Reply]) -> list[ParseResult]:
+        with self._explained():
+            results, notices = future.result()
         for notice in notices:
-            self.reporter.notice(notice)
+            self._reporter.notice(notice)
         if isinstance(results, HdstoreError):
             raise results
         return results
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except KilledWorker as error:
+            raise HdstoreError(
+                "one batch of sentences has killed several workers; give them more memory"
+            ) from error
+        except ModuleNotFoundError as error:
+            raise HdstoreError(
+                f"a worker lacks {error.name}; install the same hdstore[dask] on every worker"
+            ) from error
+        except (CancelledError, ClosedClientError, OSError) as error:
+            if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+                raise HdstoreError("a worker's disk has no room for the store") from error
+            self._is_lost = True
+            raise HdstoreError(
+                f"lost the Dask scheduler at {self._address}; the output so far is whole"
+            ) from error
 
 
 def parse_on_cluster(
@@ -94,25 +147,13 @@ def parse_on_cluster(
     reporter: Reporter,
 ) -> Iterator[ParseResult]:
     """Dask runs a lost worker's batches again, and each batch's result is taken once."""
-    plugin = f"hdstore-{uuid.uuid4().hex}"
-    once = OnceEach(reporter)
-
-    def submit(batch: Batch) -> _Task:
-        # As a closure's content the batch is opaque to Dask, which would otherwise search it.
-        task = client.submit(lambda: _parse_on_worker(plugin, batch, choice, k), pure=False)
-        return _Task(task, once)
-
-    with _connect(address) as client, _explained(address):
-        threads = sum(client.nthreads().values())
-        if not threads:
-            reporter.notice(f"Waiting for a worker; start one with: dask worker {address}")
+    with _quiet_client(), _connect(address) as client:
+        run = _Run(client, address, reporter)
         try:
-            client.register_plugin(_Snapshot(_pack(database)), name=plugin)
-            yield from in_order(work, submit, max(threads, _FEWEST_WORKERS_FED))
+            workers = max(run.begin(_pack(database)), _FEWEST_WORKERS_FED)
+            yield from in_order(work, lambda batch: run.submit(batch, choice, k), workers)
         finally:
-            if client.status == "running":
-                with suppress(OSError, ValueError):
-                    client.unregister_worker_plugin(plugin)
+            run.end()
 
 
 def _pack(database: Database) -> bytes:
@@ -136,18 +177,12 @@ def _connect(address: str) -> Client:
 
 
 @contextmanager
-def _explained(address: str) -> Iterator[None]:
+def _quiet_client() -> Iterator[None]:
+    """Dask would log tracebacks for failures that are raised here as plain errors."""
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
     try:
         yield
-    except KilledWorker as error:
-        raise HdstoreError(
-            "one batch of sentences has killed several workers; give them more memory"
-        ) from error
-    except ModuleNotFoundError as error:
-        raise HdstoreError(
-            f"a worker lacks {error.name}; install the same hdstore[dask] on every worker"
-        ) from error
-    except (CancelledError, CommClosedError, ClosedClientError) as error:
-        raise HdstoreError(
-            f"lost the Dask scheduler at {address}; the output so far is whole and in order"
-        ) from error
+    finally:
+        log.setLevel(level)

@@ -1,7 +1,6 @@
 """The `hdstore` command: its subcommands, and how a run begins and ends."""
 
 import gc
-import importlib
 import io
 import os
 import signal
@@ -14,7 +13,7 @@ import typer
 
 from hdstore import __version__
 from hdstore.batch.tuning import tune_process
-from hdstore.cli import console
+from hdstore.cli import console, corpus, evaluate, grammar, inspect, parsing, train
 from hdstore.cli.options import closing_stores, examples
 from hdstore.errors import HdstoreError
 
@@ -48,14 +47,8 @@ def build_app() -> typer.Typer:
         ),
     )
     app.callback()(_root)
-    for name in ("corpus", "inspect", "parsing", "evaluate", "grammar", "train"):
-        try:
-            module = importlib.import_module(f"hdstore.cli.{name}")
-            if hasattr(module, "register"):
-                module.register(app)
-        except Exception as error:  # TEMPORARY
-            if getattr(error, "name", None) != f"hdstore.cli.{name}":
-                print(f"cli.{name} is broken: {error!r}", file=sys.stderr)
+    for commands in (corpus, parsing, evaluate, inspect, grammar, train):
+        commands.register(app)
     return app
 
 

@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 
 from hdstore.api import Store
 from hdstore.cli import console
 from hdstore.cli.parse_input import ParseInput
 from hdstore.explanation import Explanation
 from hdstore.models.registry import ModelChoice
-from hdstore.parser.results import ParseResult
+from hdstore.parser.results import ParseResult, Sentence
 from hdstore.render import results as render
 from hdstore.render.tables import printable
 from hdstore.trees.heads import HeadFinder
@@ -32,13 +33,13 @@ def watched(
 
 
 def write_results(
-    results: Iterable[ParseResult],
-    format: str,
-    store: Store,
-    model: str | None,
-    grammar: str | None,
+    results: Iterable[ParseResult], format: str, store: Store, choice: ModelChoice, tagged: bool
 ) -> None:
-    for text in _texts(results, format, store, ModelChoice(model, grammar)):
+    if format == "html":
+        texts: Iterable[str] = [_page(results, store, choice, tagged)]
+    else:
+        texts = _texts(results, format, store, choice)
+    for text in texts:
         sys.stdout.write(text)
         sys.stdout.flush()
 
@@ -55,43 +56,53 @@ def _texts(
         for number, result in enumerate(results, 1):
             yield render.as_conllu(result, heads, number)
     elif format == "svg":
-        from hdstore.render.svg import trees_svg
-
-        trees = [parse.tree for result in results for parse in result.parses]
-        yield trees_svg(trees, _finder(store, choice.grammar))
-    elif format == "html":
-        from hdstore.render.html import parse_page
-
-        yield parse_page(results, _finder(store, choice.grammar), choice.name)
+        yield _picture(results, store, choice)
     else:
         line = {"brackets": render.as_brackets, "json": render.as_json, "prolog": render.as_prolog}
         yield from map(line[format], results)
 
 
+def _picture(results: Iterable[ParseResult], store: Store, choice: ModelChoice) -> str:
+    from hdstore.render.svg import trees_svg
+
+    trees = [parse.tree for result in results for parse in result.parses]
+    return trees_svg(trees, _finder(store, choice))
+
+
+def _page(results: Iterable[ParseResult], store: Store, choice: ModelChoice, tagged: bool) -> str:
+    from hdstore.render.html import parse_page
+    from hdstore.store.examples import example_finder
+
+    def explain(result: ParseResult) -> Explanation:
+        tags = tuple(result.tree.tags()) if tagged and result.tree else None
+        return store.explain(Sentence(result.tokens, tags), **asdict(choice), chart=True)
+
+    finder, examples = _finder(store, choice), example_finder(store.database)
+    return parse_page(results, finder, choice.name, explain=explain, examples=examples)
+
+
 def write_explanation(
-    explanation: Explanation, format: str, store: Store, grammar: str | None
+    explanation: Explanation, format: str, store: Store, choice: ModelChoice
 ) -> None:
     from hdstore.render.explanation import explanation_json, explanation_text
 
-    finder = _finder(store, grammar)
     if format == "html":
         from hdstore.render.html import explanation_page
         from hdstore.store.examples import example_finder
 
-        text = explanation_page(explanation, finder, example_finder(store.database))
+        examples = example_finder(store.database)
+        text = explanation_page(explanation, _finder(store, choice), examples, model=choice.name)
     elif format == "svg":
-        from hdstore.render.svg import trees_svg
-
         if problem := render.trouble(explanation.result):
             console.reporter().notice(printable(problem))
-        text = trees_svg([parse.tree for parse in explanation.result.parses], finder)
+        text = _picture([explanation.result], store, choice)
     elif format == "json":
         text = explanation_json(explanation)
     else:
-        text = explanation_text(explanation, finder, console.width(sys.stdout))
+        text = explanation_text(explanation, _finder(store, choice), console.width(sys.stdout))
     sys.stdout.write(text)
 
 
-def _finder(store: Store, grammar: str | None) -> HeadFinder | None:
+def _finder(store: Store, choice: ModelChoice) -> HeadFinder | None:
     """An imported grammar has no heads."""
-    return store.head_finder() if grammar is None else None
+    return store.head_finder() if choice.grammar is None else None

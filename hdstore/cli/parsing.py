@@ -1,11 +1,10 @@
 """The commands that use a model: parse, score, explain and generate."""
 
-from __future__ import annotations
-
 import sys
 from contextlib import closing
+from dataclasses import asdict
 from enum import StrEnum
-from typing import Annotated, TypedDict
+from typing import Annotated
 
 import typer
 
@@ -22,6 +21,7 @@ from hdstore.cli.options import (
     open_store,
 )
 from hdstore.errors import InputError
+from hdstore.models.registry import ModelChoice
 
 
 class ParseFormat(StrEnum):
@@ -113,21 +113,20 @@ def parse(
     _at_most_one({"-k": k, "--all": every})
     _at_most_one({"--raw": raw, "--tagged": tagged})
     _at_most_one({"--jobs": jobs, "--scheduler": scheduler})
-    chosen = _chosen(model, grammar, smoothing, fast)
+    choice = _choose(model, grammar, smoothing, fast)
     format = format or (ParseFormat.tree if sys.stdout.isatty() else ParseFormat.brackets)
     given = ParseInput(sentences or [], input_path, raw, tagged, encoding)
     store = open_store(db)
     results = store.parse_many(
         given.sentences(),
-        **chosen,
-        fast=fast,
+        **asdict(choice),
         k=None if every else k or 1,
         jobs=jobs or 1,
         scheduler=scheduler,
     )
     # Workers must be dismissed first, and waiting for them is easy to interrupt.
     with console.ctrl_c_kills(when=scheduler is None and (jobs or 1) == 1), closing(results):
-        write_results(watched(results, given, format), format, store, model, grammar)
+        write_results(watched(results, given, format), format, store, choice, tagged)
 
 
 def score(
@@ -146,11 +145,14 @@ def score(
     from hdstore.text.decoding import read_text
     from hdstore.text.files import display_name
 
-    chosen = _chosen(model, grammar, smoothing)
+    choice = _choose(model, grammar, smoothing)
     trees = given_trees(read_text(file, encoding), display_name(file), grammar is not None)
     store = open_store(db)
     with console.ctrl_c_kills():
-        for done, logprob in enumerate(store.score_many(trees, **chosen), 1):
+        scores = store.score_many(
+            trees, model=choice.model, grammar=grammar, smoothing=choice.smoothing
+        )
+        for done, logprob in enumerate(scores, 1):
             print(logprob)
             if not sys.stdout.isatty():
                 console.reporter().progress("Scoring", done, None)
@@ -178,12 +180,12 @@ def explain(
     from hdstore.cli.parse_output import write_explanation
 
     _at_most_one({"--raw": raw, "--tagged": tagged})
-    chosen = _chosen(model, grammar, smoothing, fast)
+    choice = _choose(model, grammar, smoothing, fast)
     given = ParseInput([sentence], None, raw, tagged, encoding).only_sentence()
     store = open_store(db)
     with console.ctrl_c_kills():
-        explanation = store.explain(given, **chosen, fast=fast, chart=chart or format == "html")
-        write_explanation(explanation, format, store, grammar)
+        explanation = store.explain(given, **asdict(choice), chart=chart or format == "html")
+        write_explanation(explanation, format, store, choice)
 
 
 def generate(
@@ -200,30 +202,21 @@ def generate(
     db: DbOption = None,
 ) -> None:
     """Draw sentences from a model, each with its probability."""
-    chosen = _chosen(model, grammar, smoothing)
-    for tree in open_store(db).generate(n, seed=seed, **chosen):
+    choice = _choose(model, grammar, smoothing)
+    for tree in open_store(db).generate(
+        n, seed=seed, model=choice.model, grammar=grammar, smoothing=choice.smoothing
+    ):
         print(tree if format == "brackets" else " ".join(tree.words()))
 
 
-class _Chosen(TypedDict):
-    model: str | None
-    grammar: str | None
-    smoothing: bool
-
-
-def _chosen(
+def _choose(
     model: ModelName | None, grammar: str | None, smoothing: Smoothing, fast: bool = False
-) -> _Chosen:
-    """The model's options as `Store` takes them. A choice that makes no sense is a usage error."""
-    from hdstore.models.registry import ModelChoice
-
-    _at_most_one({"--model": model, "--grammar": grammar})
-    chosen = _Chosen(model=model and model.value, grammar=grammar, smoothing=smoothing != "none")
+) -> ModelChoice:
+    """A choice that makes no sense is a usage error."""
     try:
-        ModelChoice(**chosen, fast=fast)
+        return ModelChoice(model and model.value, grammar, smoothing != Smoothing.none, fast)
     except InputError as error:
         raise typer.BadParameter(str(error)) from None
-    return chosen
 
 
 def _at_most_one(options: dict[str, object]) -> None:

@@ -29,7 +29,7 @@ class ModelChoice:
 
     def __post_init__(self) -> None:
         if self.model is not None and self.grammar is not None:
-            raise InputError("choose a model or a grammar, not both")
+            raise InputError("give --model or --grammar, not both")
         if self.grammar is None and self.name not in MODELS:
             raise InputError(f"there is no model {self.name!r}; choose from {', '.join(MODELS)}")
         if not self.smoothing and self.grammar is None and self.name not in EXACT_MODELS:

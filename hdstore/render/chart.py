@@ -63,7 +63,7 @@ def _strip(table: _Cells, words: list[str], widths: list[int], strip: range) -> 
 
     def line(row: int, title: str, edges: str, texts: dict[int, str]) -> str:
         """The part of a row that is on or above the diagonal."""
-        left, between, right = edges
+        left, between, right = tuple(edges)
         skipped = sum(widths[column] + 1 for column in strip if column < row)
         shown = (pad(texts[column], widths[column]) for column in strip if column >= row)
         return pad(title, margin + skipped) + left + between.join(shown) + right

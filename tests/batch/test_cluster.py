@@ -12,7 +12,6 @@ from types import SimpleNamespace
 import pytest
 
 import hdstore
-from hdstore.batch.stream import BATCH_SENTENCES
 
 distributed = pytest.importorskip("distributed")
 
@@ -55,9 +54,12 @@ def snapshots(folder):
     return list(folder.rglob("snapshot.db"))
 
 
-def test_a_run_survives_a_killed_worker_but_not_its_scheduler(cluster, make_database, examples):
+def test_a_run_survives_a_killed_worker_but_not_its_scheduler(
+    cluster, make_database, examples, monkeypatch
+):
+    monkeypatch.setattr("hdstore.batch.run.BATCH_SENTENCES", 3)  # far more than are sent ahead
     database = make_database(examples / "arrow.mrg", heads=examples / "textbook.heads")
-    sentences = [f"time flies like an w{number}" for number in range(40 * BATCH_SENTENCES)]
+    sentences = [f"time flies like an w{number}" for number in range(200)]
     options = {"model": "pcfg", "scheduler": cluster.address}
     with hdstore.open(database.path) as store:
         expected = list(store.parse_many(sentences, model="pcfg"))
