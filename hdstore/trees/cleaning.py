@@ -15,8 +15,8 @@ from hdstore.trees import corpussearch
 from hdstore.trees.corpussearch import Dialect
 from hdstore.trees.tree import ROOT, Tree
 
-WRAPPERS = frozenset({"", ROOT, "ROOT", "VROOT", "S1"})
-_INNER_WRAPPERS = WRAPPERS - {"S1"}  # below the root, S1 is an ordinary label
+_WRAPPERS = frozenset({"", ROOT, "ROOT", "VROOT", "S1"})
+_INNER_WRAPPERS = _WRAPPERS - {"S1"}  # below the root, S1 is an ordinary label
 _NOT_TEXT = frozenset({"-NONE-", "CODE"})
 _DROPPED = "("  # stands for the label of a phrase that is left out; no real label has a bracket
 _FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
@@ -42,7 +42,7 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Tree | None:
     children: list[Tree] = []
     pieces = original.split("(")
     # The root that is added counts as a level, so that whatever is loaded can be read back.
-    max_depth = limits.MAX_TREE_DEPTH - (pieces[1].strip(" ") not in WRAPPERS)
+    max_depth = limits.MAX_TREE_DEPTH - (pieces[1].strip() not in _WRAPPERS)
     for text in pieces[1:]:
         try:
             label, word, closes = known[text]
@@ -94,7 +94,7 @@ def check_token(token: str) -> None:
 
 
 def _under_root(tree: Tree) -> Tree:
-    if tree.label not in WRAPPERS or tree.is_tag:
+    if tree.label not in _WRAPPERS or tree.is_tag:
         return Tree(ROOT, (tree,))
     while len(tree.children) == 1:
         child = tree.children[0]
@@ -106,10 +106,11 @@ def _under_root(tree: Tree) -> Tree:
 
 def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
     inside, bracket, after = text.partition(")")
-    tokens = split_tokens(inside)
+    # Where no word can stand, any kind of space is layout: web pages indent with no-break ones.
+    tokens = split_tokens(inside) if bracket else inside.split()
     for token in tokens:
         check_token(token)
-    if strays := split_tokens(after.replace(")", " ")):
+    if strays := after.replace(")", " ").split():
         raise _untagged(strays[0])
     label = unicodedata.normalize("NFC", tokens[0]) if tokens else ""
     if not label.isprintable():

@@ -61,10 +61,8 @@ def recognize(original: str, text: str = "", start: int = 0, stop: int = 0) -> t
         return Dialect.LEMMAS if evidence else Dialect.PLAIN, original
     else:
         dialect = Dialect.LEMMAS if _lemmas_around(text, start, stop) else Dialect.PLAIN
-    return (
-        dialect,
-        f"( {_VERDICTS[dialect]} {original[1:].lstrip() if is_wrapped else original + ')'}",
-    )
+    contents = original[1:].lstrip() if is_wrapped else f"{original})"
+    return dialect, f"( {_VERDICTS[dialect]} {contents}"
 
 
 def word(tag: str, leaf: str, dialect: Dialect) -> str | None:

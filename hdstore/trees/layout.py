@@ -21,9 +21,16 @@ class Span(NamedTuple):
     problem: str | None = None
 
 
+def block_comment(opening: str, closing: str) -> str:
+    """A pattern that stops at the next comment, so that an unclosed one hides no trees."""
+    opening, closing = re.escape(opening), re.escape(closing)
+    return rf"{opening}(?:(?!\n{opening})(?s:.))*?{closing}"
+
+
 _FILLER = re.compile(
-    r"""(?: [\s\u200b]++
-          | /\* (?s:.*?) \*/  |  /~\* (?s:.*?) \*~/  |  <!-- (?s:.*?) -->
+    rf"""(?: [\s\u200b]++
+          | {block_comment("/*", "*/")} | {block_comment("/~*", "*~/")}
+          | {block_comment("<!--", "-->")}
           | (?: \#(?!\d+[ \t]+\() | % | // | ; | \*x\* | \*\* | == | -- ) .*+
           | <[^<>\n]*+> [ \t]*+
             (?: [^<()\s] [^<()\n]*+ (?: \( [^<()\n]*+ \) [^<()\n]*+ )*+ (?=</)
@@ -32,7 +39,7 @@ _FILLER = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 _NAME = re.compile(
-    r"""(?: [^\s()]++ (?: [ ]*+ \t [^\s()]++ )* (?=[ ]*+\t)     # columns
+    r"""(?: [^()\n]* \t (?= [ ]*+ \( )                          # columns
           | (?: [^\W\d]++[ ] )? (?=[^\s()]*\d) [^\s()]++        # wsj_0001.3, Sentence 12:
           | [^\s()]++ (?<=:)                                    # first:
           | [^\s()]++ (?= [ ]++ \( [^()]*+ \( )                 # one word before a phrase
@@ -48,6 +55,7 @@ _AFTER_BLANK_LINE = re.compile(r"\n[ \t]*+\n")
 _INDENT = re.compile(r"[ \t]*+")
 _LONGEST_STEP = 32
 _WIDEST_MARGIN = 100
+_FEW_UNCLOSED = 20
 
 
 def find_trees(text: str) -> Iterator[Span]:
@@ -66,6 +74,8 @@ class _Scanner:
         self.held: list[Span] = []
         self.name: str | None = None
         self.margin = _WIDEST_MARGIN  # the least indentation so far
+        self.unclosed = 0
+        self.is_one_line = text.find("\n", 0, len(text) - 1) < 0
         self.in_header = True  # where a title or a paragraph is no mistake
         self.is_flush = False  # whether the inner lines of trees are left unindented
 
@@ -125,12 +135,13 @@ class _Scanner:
             problem = "a closing bracket too many; remove it, or add the opening one that is lost"
         elif text[start] == "(":
             self.margin = self.margin if indent is None else min(self.margin, indent)
-            stop = _tree_end(text, start)
+            stop = _tree_end(text, start, self._search_limit(start))
             if stop is not None and not _swallows_a_tree(text, start, stop, self.margin):
                 self.held.append(Span(start, stop, self.name))
                 self.position, self.name, self.in_header = stop, None, False
                 self.is_flush = self.is_flush or text.find("\n(", start, stop) >= 0
                 return
+            self.unclosed += 1
             problem = _why_unbalanced(text, start, stop)
         else:
             stop = newline if (newline := text.find("\n", start)) >= 0 else len(text)
@@ -149,6 +160,12 @@ class _Scanner:
         self.position, self.name, self.in_header = self._next_tree(first, start), None, False
         yield Span(first, self.position, problem=problem)
 
+    def _search_limit(self, start: int) -> int:
+        """Each search that fails runs to the limit, so after many of them the layout sets one."""
+        is_few = self.unclosed < _FEW_UNCLOSED
+        end = len(self.text) if is_few else self._next_tree(start, start)
+        return min(start + limits.MAX_TREE_CHARACTERS, end)
+
     def _next_tree(self, first: int, fault: int) -> int:
         """Where reading can go on, after the fault in the tree that starts at `first`."""
         text = self.text
@@ -157,9 +174,8 @@ class _Scanner:
         self.is_flush = self.is_flush or bool(_FLUSH_OPENING.match(text, first))
         if self.is_flush:
             pattern = rf"\n(?={margin}{_WRAPPER.pattern})|\n[ \t]*+{pattern}"
-        found = re.compile(pattern, re.ASCII).search(text, fault)
-        if found is None and text.rfind("\n", 0, fault) < 0:  # all the trees are on one line
-            found = _WRAPPER_MID_LINE.search(text, fault)
+        resumption = _WRAPPER_MID_LINE if self.is_one_line else re.compile(pattern, re.ASCII)
+        found = resumption.search(text, fault)
         return found.end() if found else len(text)
 
 
@@ -178,13 +194,12 @@ def _closing_brackets(count: int) -> re.Pattern[str]:
     return re.compile(rf"(?:[^)]*+\)){{{count}}}")
 
 
-def _tree_end(text: str, start: int) -> int | None:
-    """Where the bracket at `start` closes, if that is within the limit.
+def _tree_end(text: str, start: int, limit: int) -> int | None:
+    """Where the bracket at `start` closes, if that is before `limit`.
 
     With `depth` brackets open, the tree cannot end before `depth` more have closed, so the
     search leaps that far at once.
     """
-    limit = min(start + limits.MAX_TREE_CHARACTERS, len(text))
     position, depth = start + 1, 1
     while depth:
         step = depth if depth < _LONGEST_STEP else _LONGEST_STEP
@@ -224,7 +239,7 @@ def _why_unbalanced(text: str, start: int, stop: int | None) -> str:
         return "another tree starts inside this one; add the closing bracket that is lost"
     if start + limits.MAX_TREE_CHARACTERS < len(text):
         return (
-            f"this tree does not end within the limit of {limits.MAX_TREE_CHARACTERS:,} "
-            "characters; add the closing bracket that is lost, or split the tree"
+            "this tree is never closed; add the closing bracket that is lost, or split a tree "
+            f"that is longer than the limit of {limits.MAX_TREE_CHARACTERS:,} characters"
         )
     return "this tree is never closed; add the closing bracket that is lost"

@@ -11,20 +11,21 @@ from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import escape_brackets, split_tokens
 from hdstore.trees.cleaning import too_deep
-from hdstore.trees.layout import Span, end_of_match
+from hdstore.trees.layout import Span, block_comment, end_of_match
 
-_FILLER = r"(?:\s++|%.*+|/\*(?s:.*?)\*/)*+"
+_COMMENT = block_comment("/*", "*/")
+_FILLER = rf"(?:\s++|%.*+|{_COMMENT})*+"
 _ATOM = (
     r"""'(?:[^'\\\n]++|''|\\x[0-9a-fA-F]+\\|\\[0-7]+\\|\\.)*+'|"(?:[^"\\\n]++|""|\\.)*+"|"""
     r"""[^\s\[\],'"%|()]++"""
 )
-_BETWEEN_TREES = re.compile(r"(?:\s++|(?:[%#]|:-).*+|/\*(?s:.*?)\*/)*+")
+_BETWEEN_TREES = re.compile(rf"(?:\s++|(?:[%#]|:-).*+|{_COMMENT})*+")
 _HEADER = re.compile(rf"(?:{_BETWEEN_TREES.pattern}[^][\n]*+\n)*+")
 _NAME = re.compile(r"([^][\s,]++)[ \t]++(?=\[)")
 _TOKEN = re.compile(rf"{_FILLER}({_ATOM}|.|\Z)")
 _FULL_STOP = re.compile(rf"{_FILLER}\.")
 _FIRST_BRACKET = re.compile(
-    rf"(?:[%#]|:-).*+|/\*(?s:.*?)\*/|(\()|(\[){_FILLER}(?:{_ATOM}){_FILLER},{_FILLER}\["
+    rf"(?:[%#]|:-).*+|{_COMMENT}|(\()|(\[){_FILLER}(?:{_ATOM}){_FILLER},{_FILLER}\["
 )
 _ESCAPE = r"\\x([0-9a-fA-F]+)\\|\\([0-7]+)\\|\\u([0-9a-fA-F]{4})|\\U([0-9a-fA-F]{8})|\\(.)"
 _NO_CHILDREN = "0"

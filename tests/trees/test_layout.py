@@ -85,6 +85,12 @@ def test_many_broken_trees_are_each_listed():
     assert sorted({error.line - 1 for error in errors}) == broken
 
 
+def test_wrapped_trees_on_one_line():
+    good = f"( {one_line(sentence(1))} )"
+    trees, errors = read_skipping(f"{good} {good[:-1]} {good}\n")
+    assert (trees, len(errors)) == (read_skipping(good * 2)[0], 1)
+
+
 def test_an_error_gives_the_lines_that_are_lost():
     _, errors = read_skipping(f"{sentence(1)}\n{sentence(2)[:-1]}\n\n{sentence(3)}")
     assert [str(error) for error in errors] == [

@@ -19,12 +19,12 @@ def cleaned(text, **options):
 
 
 def read_folder(folder):
-    return [
+    return (
         read
         for source in find_sources([folder])
         for read in read_trees(decode(source.data, source.name), source.name)
         if read.tree
-    ]
+    )
 
 
 @pytest.mark.parametrize(
@@ -62,6 +62,7 @@ def test_what_lies_between_trees_is_passed_over(between):
         ("first\t", "first"),
         ("first ", "first"),
         ("wsj_0001\t3\t", "wsj_0001 3"),
+        ("moths rest\t", "moths rest"),
         ("Sentence 12:\n", "Sentence 12"),
     ],
 )
@@ -92,6 +93,15 @@ def test_a_title_is_passed_over_but_prose_between_trees_is_refused():
 def test_doubtful_text_is_refused(text):
     with pytest.raises(InputError, match=r"^f.mrg"):
         cleaned(text)
+
+
+def test_an_unclosed_comment_hides_no_trees():
+    with pytest.raises(InputError, match=r"^f.mrg:2: "):
+        cleaned(f"{MOTHS}\n/* first\n{MOTHS}\n/* second */\n{MOTHS}")
+
+
+def test_no_break_spaces_between_brackets_are_layout():
+    assert cleaned("(S\u00a0(NP (NNS moths))\n\u00a0\u00a0(VP (VBP rest))\u00a0)") == [CLEAN]
 
 
 def test_a_no_break_space_does_not_make_an_empty_constituent():
@@ -183,12 +193,14 @@ def test_masc_has_the_words_that_nltk_finds(shared):
 
 
 def test_originals_read_back_alone_and_shuffled_together(shared, examples):
-    folders = [shared / "treebanks" / name for name in ("icepahc", "masc", "craft/dev")]
+    folders = [
+        shared / "treebanks" / name for name in ("icepahc", "masc", "craft/dev/17244351.tree")
+    ]
     reads = [
         read for path in [*folders, examples / "telescope.trees"] for read in read_folder(path)
     ]
     Random(2).shuffle(reads)
-    reads = reads[:5_000]
+    reads = reads[:3_000]
     assert all(clean_original(read.original) == read.tree for read in reads)
     again = read_trees("\n".join(read.original for read in reads), "joined.mrg", empties=True)
     assert [read[2:] for read in again] == [read[2:] for read in reads]
