@@ -14,6 +14,7 @@ from hdstore.progress import Reporter
 # A model fetches its rows once a batch. Larger batches save little more, and delay the output.
 BATCH_SENTENCES = 64
 BATCH_WORDS = 2_000
+_FIRST_BATCH = 8  # and each is twice the last, so that the first answers come soon
 
 Batch = list[Sentence]
 
@@ -64,15 +65,15 @@ def parse_batch(model: Model, batch: Sequence[Sentence], k: int | None) -> list[
 def batches(sentences: Iterable[SentenceLike | Pause], size: int) -> Iterator[Batch | Pause]:
     """Batches, and the pauses between them. Bad input is raised after what came before it."""
     batch: Batch = []
-    words = 0
+    words, room = 0, min(_FIRST_BATCH, size)
     try:
         for sentence in sentences:
             if sentence is not PAUSE:
                 batch.append(as_sentence(sentence))
                 words += len(batch[-1].tokens)
-            if batch and (sentence is PAUSE or len(batch) == size or words >= BATCH_WORDS):
+            if batch and (sentence is PAUSE or len(batch) == room or words >= BATCH_WORDS):
                 yield batch
-                batch, words = [], 0
+                batch, words, room = [], 0, min(2 * room, size)
             if sentence is PAUSE:
                 yield PAUSE
     except InputError:

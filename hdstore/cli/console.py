@@ -2,13 +2,9 @@
 
 import io
 import os
-import signal
 import sys
 import textwrap
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from typing import TextIO
 
@@ -107,17 +103,3 @@ def use_utf8() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
-
-
-@contextmanager
-def ctrl_c_kills(when: bool = True) -> Iterator[None]:
-    """For work with nothing to undo: a compiled kernel would keep KeyboardInterrupt waiting."""
-    is_pythons = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    when = when and is_pythons and threading.current_thread() is threading.main_thread()
-    if when:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-    try:
-        yield
-    finally:
-        if when:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

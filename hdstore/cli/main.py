@@ -3,7 +3,6 @@
 import gc
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,10 +13,9 @@ import typer
 from hdstore import __version__
 from hdstore.batch.tuning import tune_process
 from hdstore.cli import console, corpus, evaluate, grammar, inspect, parsing, train
+from hdstore.cli.interrupts import INTERRUPTED
 from hdstore.cli.options import closing_stores, examples
 from hdstore.errors import HdstoreError
-
-INTERRUPTED = 128 + signal.SIGINT
 
 
 def _show_version(asked: bool) -> None:

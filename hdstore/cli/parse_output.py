@@ -24,6 +24,8 @@ def watched(
     reporter = console.reporter()
     shows_bar = sys.stderr.isatty() and not sys.stdout.isatty() and not given.is_typed
     total = given.total() if shows_bar else None
+    if shows_bar:
+        reporter.progress("Parsing", 0, total)
     for number, result in enumerate(results, 1):
         if format not in _SAY_WHAT_WENT_WRONG and (problem := render.trouble(result)):
             reporter.notice(f"{given.place(number)}: {printable(problem)}")

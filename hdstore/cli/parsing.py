@@ -1,7 +1,7 @@
 """The commands that use a model: parse, score, explain and generate."""
 
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import asdict
 from enum import StrEnum
 from typing import Annotated
@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from hdstore.cli import console
+from hdstore.cli.interrupts import ending_promptly
 from hdstore.cli.options import (
     DbOption,
     EncodingOption,
@@ -124,8 +125,8 @@ def parse(
         jobs=jobs or 1,
         scheduler=scheduler,
     )
-    # Workers must be dismissed first, and waiting for them is easy to interrupt.
-    with console.ctrl_c_kills(when=scheduler is None and (jobs or 1) == 1), closing(results):
+    # A cluster needs time to drop its snapshots, and runs no kernel in this process.
+    with nullcontext() if scheduler else ending_promptly(), closing(results):
         write_results(watched(results, given, format), format, store, choice, tagged)
 
 
@@ -148,7 +149,7 @@ def score(
     choice = _choose(model, grammar, smoothing)
     trees = given_trees(read_text(file, encoding), display_name(file), grammar is not None)
     store = open_store(db)
-    with console.ctrl_c_kills():
+    with ending_promptly():
         scores = store.score_many(
             trees, model=choice.model, grammar=grammar, smoothing=choice.smoothing
         )
@@ -183,7 +184,7 @@ def explain(
     choice = _choose(model, grammar, smoothing, fast)
     given = ParseInput([sentence], None, raw, tagged, encoding).only_sentence()
     store = open_store(db)
-    with console.ctrl_c_kills():
+    with ending_promptly():
         explanation = store.explain(given, **asdict(choice), chart=chart or format == "html")
         write_explanation(explanation, format, store, choice)
 

@@ -49,7 +49,7 @@ def test_an_endless_input_streams(store):
     numbers = itertools.count()
     results = store.parse_many((f"she saw {number}" for number in numbers), model="pcfg")
     assert next(results).tokens == ("she", "saw", "0")
-    assert next(numbers) == BATCH_SENTENCES
+    assert next(numbers) <= BATCH_SENTENCES
 
 
 def test_processes_give_what_one_gives(store):

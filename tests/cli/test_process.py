@@ -47,7 +47,19 @@ def test_a_slow_pipe_is_answered_line_by_line_until_ctrl_c(start, jobs):
             assert process.stdout.readline().startswith(b"(TOP")
         os.killpg(process.pid, signal.SIGINT)
         assert process.stderr.read() == b""  # it ends only when the workers have gone too
-        assert process.wait() in (130, -signal.SIGINT)
+        assert process.wait() == 130
+
+
+def test_ctrl_c_does_not_wait_for_compiled_code():
+    script = """if True:
+        import hashlib, os, signal, threading
+        from hdstore.cli.interrupts import ending_promptly
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        with ending_promptly():
+            threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+            hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)  # like a kernel, but for an hour
+    """
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 130
 
 
 @pytest.mark.parametrize("arguments", [["parse"], ["generate", "-n", "100000"]])
