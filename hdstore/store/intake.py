@@ -4,20 +4,23 @@ A pipe can be read only once and may be slow, yet a load must know all its files
 progress, and to take out everything that it replaces before it looks for duplicates.
 """
 
+import hashlib
 import os
+import stat
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
 from hdstore.errors import StoreError
 from hdstore.progress import Reporter
-from hdstore.text.files import PathLike, display_name
+from hdstore.text.decoding import decode
+from hdstore.text.files import STDIN, PathLike, display_name
 from hdstore.text.sources import find_sources
 
-STDIN_NAME = display_name("-")
+_STDIN_NAME = display_name(STDIN)
 _BYTES_KEPT_IN_MEMORY = 4 << 20
 
 
@@ -25,7 +28,7 @@ _BYTES_KEPT_IN_MEMORY = 4 << 20
 class IncomingFile:
     name: str  # as the user gave it, for messages
     path: str  # as the store records it
-    sha256: str
+    sha256: str  # of the text, so that a copy with other line ends or encoding is the same file
     size: int
     _offset: int
     _spool: IO[bytes]
@@ -33,23 +36,25 @@ class IncomingFile:
     @property
     def is_piped(self) -> bool:
         """Whether its path says nothing about which file it is."""
-        return self.path == STDIN_NAME
+        return self.path == _STDIN_NAME
 
-    def read(self) -> bytes:
+    def text(self) -> str:
         self._spool.seek(self._offset)
-        return self._spool.read(self.size)
+        return self._spool.read(self.size).decode()
 
 
 @contextmanager
-def gathered(paths: Iterable[PathLike], reporter: Reporter) -> Iterator[list[IncomingFile]]:
+def gathered(
+    paths: Iterable[PathLike], encoding: str | None, reporter: Reporter
+) -> Iterator[list[IncomingFile]]:
     with tempfile.SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY) as spool:
         files = []
-        for name, data, sha256 in find_sources(paths, reporter):
-            files.append(
-                IncomingFile(name, _identity(name), sha256, len(data), spool.tell(), spool)
-            )
+        for source in find_sources(paths, reporter):
+            text = decode(source.data, source.name, encoding).encode()
+            sha256, path = hashlib.sha256(text).hexdigest(), _identity(source.name)
+            files.append(IncomingFile(source.name, path, sha256, len(text), spool.tell(), spool))
             try:
-                spool.write(data)
+                spool.write(text)
                 spool.flush()
             except OSError as error:
                 raise StoreError(
@@ -61,6 +66,7 @@ def gathered(paths: Iterable[PathLike], reporter: Reporter) -> Iterator[list[Inc
 
 def _identity(name: str) -> str:
     """The same text for a file, from whichever folder and through whichever link it is named."""
-    if name == STDIN_NAME or (os.path.exists(name) and not Path(name).is_file()):  # noqa: PTH110
-        return STDIN_NAME
-    return display_name(os.path.realpath(name))
+    with suppress(OSError):  # a member of an archive is no path of its own
+        if not stat.S_ISREG(Path(name).stat().st_mode):
+            return _STDIN_NAME
+    return name if name == _STDIN_NAME else display_name(os.path.realpath(name))

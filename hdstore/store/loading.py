@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -18,7 +19,6 @@ from hdstore.store.database import Database, driver
 from hdstore.store.deriving import Deriver
 from hdstore.store.intake import IncomingFile, gathered
 from hdstore.store.vocabulary import next_id_of, remove_unused
-from hdstore.text.decoding import decode
 from hdstore.text.files import STDIN, PathLike, display_name
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_trees
@@ -31,9 +31,11 @@ _INSERT_TREE = """
     VALUES (?, ?, ?, ?, ?, ?, ?, ?)
 """
 _FILES_AT_PATHS = """
-    SELECT file.id, treebank.name, file.path, file.sha256
-    FROM file JOIN treebank ON treebank.id = file.treebank_id
-    WHERE file.path IN (SELECT value FROM json_each(?))
+    SELECT file.id, path, sha256, treebank.name, held_out, head_rules.text
+    FROM file
+    JOIN treebank ON treebank.id = file.treebank_id
+    LEFT JOIN head_rules ON head_rules.id = file.head_rules_id
+    WHERE path IN (SELECT value FROM json_each(?))
 """
 _FILE_WITH_HASH = """
     SELECT treebank.name, file.path
@@ -59,6 +61,15 @@ class LoadSummary:
     unheaded_labels: list[str] = field(default_factory=list)  # with no head rule
 
 
+class _StoredFile(NamedTuple):
+    id: int
+    path: str
+    sha256: str
+    treebank: str
+    held_out: int
+    head_rules: str
+
+
 def load(
     database: Database,
     paths: PathLike | Iterable[PathLike],
@@ -78,16 +89,17 @@ def load(
         summary = LoadSummary(_treebank_name(name, paths), held_out)
         rules = _head_rules(heads, encoding)
         with (
-            gathered(paths, reporter) as files,
+            gathered(paths, encoding, reporter) as files,
             database.writing(f"load {summary.treebank}") as connection,
             collector_paused(),
         ):
             outdated = _outdated_files(driver(connection), files, replace)
-            if name is None and len(homes := set(outdated.values())) == 1:
+            if name is None and len(homes := {old.treebank for old in outdated}) == 1:
                 summary.treebank = homes.pop()  # a corrected file stays where it was
-            _remove_files(connection, list(outdated))
+            _remove_files(connection, [old.id for old in outdated])
             summary.replaced_files = len(outdated)
-            _Load(connection, summary, rules, encoding, empties, skip_bad, reporter).run(files)
+            _Load(connection, summary, rules, empties, skip_bad, reporter).run(files)
+    _report_changed_options(outdated, rules, held_out, reporter)
     return summary
 
 
@@ -108,7 +120,6 @@ class _Load:
     connection: Connection
     summary: LoadSummary
     heads: HeadRules
-    encoding: str | None
     empties: bool
     skip_bad: bool
     reporter: Reporter
@@ -149,7 +160,7 @@ class _Load:
 
     def _add(self, file: IncomingFile) -> None:
         summary = self.summary
-        text = decode(file.read(), file.name, self.encoding)
+        text = file.text()
         on_bad = summary.bad_trees.append if self.skip_bad else None
         file_id, tree_id = next_id_of(self._raw, "file"), next_id_of(self._raw, "tree")
         trees_before, lines = summary.trees, text.count("\n") + 1
@@ -243,20 +254,31 @@ def _head_rules(heads: PathLike, encoding: str | None) -> HeadRules:
 
 def _outdated_files(
     connection: sqlite3.Connection, files: Sequence[IncomingFile], replace: bool
-) -> dict[int, str]:
-    """The stored files that this load replaces, by their paths: each one's id and treebank."""
+) -> list[_StoredFile]:
+    """The stored files that this load replaces: those that came from the same paths."""
     incoming = {file.path: file for file in files if not file.is_piped}
-    stored = connection.execute(_FILES_AT_PATHS, [as_json(incoming)]).fetchall()
+    stored = [_StoredFile(*row) for row in connection.execute(_FILES_AT_PATHS, [as_json(incoming)])]
     if replace:
-        return {file_id: treebank for file_id, treebank, _, _ in stored}
-    for _, treebank, path, sha256 in stored:
-        if incoming[path].sha256 != sha256:
+        return stored
+    for old in stored:
+        if incoming[old.path].sha256 != old.sha256:
             raise InputError(
-                f"has changed since it was loaded into '{treebank}'; "
+                f"has changed since it was loaded into '{old.treebank}'; "
                 "add --replace to load it in place of the old one",
-                incoming[path].name,
+                incoming[old.path].name,
             )
-    return {}
+    return []
+
+
+def _report_changed_options(
+    replaced: Sequence[_StoredFile], heads: HeadRules, held_out: bool, reporter: Reporter
+) -> None:
+    """An option is easily forgotten when a file is corrected long after its first load."""
+    if any(old.head_rules != heads.text for old in replaced):
+        reporter.notice(f"What was replaced had other head rules; now they are '{heads.name}'.")
+    if any(old.held_out != held_out for old in replaced):
+        was, now = ("counted", "held out") if held_out else ("held out", "counted")
+        reporter.notice(f"What was replaced was {was}; now it is {now}.")
 
 
 def _remove_files(connection: Connection, file_ids: Sequence[int]) -> None:

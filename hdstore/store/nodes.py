@@ -56,7 +56,8 @@ def _last_descendants(arity: Integers) -> Integers:
     owed_before = owed_after - (arity - 1)
     by_owed_then_index = np.sort(owed_after * count + index)
     found = np.searchsorted(by_owed_then_index, (owed_before - 1) * count + index)
-    return by_owed_then_index[found] % count
+    last: Integers = by_owed_then_index[found] % count
+    return last
 
 
 def _parents_and_slots(arity: Integers, last: Integers) -> tuple[Integers, Integers]:

@@ -65,11 +65,11 @@ def table_sizes(path):
         }
 
 
-def view_contents(path):
-    """The rows of every view in any order, without their ids."""
+def view_contents(path, views=None):
+    """The rows of the views, or of all, in any order, without their ids."""
     contents = {}
     with closing(sqlite3.connect(path)) as connection:
-        for view in shipped_views():
+        for view in views or shipped_views():
             cursor = connection.execute(f"SELECT * FROM {view}")
             kept = [
                 not _ID_OR_PATH.fullmatch(name) and (view, name) != ("nodes", "parent")

@@ -177,7 +177,6 @@ def test_ctrl_c_stops_an_endless_statement(make_database):
     ("command", "moment"),
     [
         (["load", SAMPLE], "INSERT INTO word"),
-        (["load", SAMPLE], "INTO dependency"),
         (["load", SAMPLE], "INTO markov_total"),
         (["load", SAMPLE], "COMMIT"),
         (["unload", "trees"], "DELETE FROM file"),

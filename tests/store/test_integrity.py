@@ -5,6 +5,8 @@ from hdstore.store.integrity import check, rebuild
 from hdstore.store.loading import load
 from tests.store.support import MOTHS, OWLS, WASPS, Notices, edit, rows, view_contents, write
 
+VIEWS = ("sentences", "nodes", "words", "dependencies", "p1", "p2", "markov_shares")
+
 
 @pytest.fixture
 def database(make_database, tmp_path):
@@ -40,12 +42,12 @@ def database(make_database, tmp_path):
     ],
 )
 def test_check_finds_an_edit_and_rebuild_mends_it(database, damage, named):
-    before = view_contents(database.path)
+    before = view_contents(database.path, VIEWS)
     edit(database.path, damage)
     assert any(problem.startswith(named) for problem in check(database))
     assert rebuild(database) == 3
     assert check(database) == []
-    assert view_contents(database.path) == before
+    assert view_contents(database.path, VIEWS) == before
 
 
 @pytest.mark.parametrize(

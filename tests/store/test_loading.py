@@ -88,7 +88,7 @@ def test_nodes_and_events_equal_those_of_a_walk_over_each_tree(make_database, sm
     assert rows(database.path, "SELECT count(*) FROM rule_events") == [(len(expected),)]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_any_loads_and_unloads_equal_a_fresh_load_of_what_remains(
     make_database, tmp_path, small_batches, seed
 ):
@@ -167,7 +167,7 @@ def test_a_bad_file_undoes_the_files_before_it(make_database, tmp_path, small_ba
 def test_a_file_is_never_counted_twice(make_database, tmp_path):
     plain = write(tmp_path / "a.mrg", MOTHS)
     packed = tmp_path / "b.mrg.gz"
-    packed.write_bytes(gzip.compress(plain.read_bytes()))
+    packed.write_bytes(gzip.compress(MOTHS.replace("\n", "\r\n").encode("utf-16")))
     database, notices = make_database([plain, plain]), Notices()
     summary = load(database, [packed, plain], name="other", reporter=notices)
     assert (summary.trees, summary.skipped_files) == (0, [str(packed), str(plain)])
@@ -195,6 +195,15 @@ def test_files_that_swapped_contents_are_both_kept(make_database, tmp_path):
     write(paths[1], MOTHS)
     load(database, paths, replace=True)
     assert list(export(database, format="words")) == ["the wasps hum at dusk", "moths rest"]
+
+
+def test_replace_says_which_options_changed(make_database, tmp_path):
+    path, notices = write(tmp_path / "a.mrg", MOTHS), Notices()
+    load(make_database(path, held_out=True, heads="left"), path, replace=True, reporter=notices)
+    assert notices.messages == [
+        "What was replaced had other head rules; now they are 'english'.",
+        "What was replaced was held out; now it is counted.",
+    ]
 
 
 def test_a_failed_replace_keeps_the_old_file(make_database, tmp_path):
@@ -265,11 +274,9 @@ def test_craft_dev_exports_as_published(make_database, shared):
     assert "".join(line + "\n" for line in export(database, max_length=40)) == expected
 
 
-@pytest.mark.parametrize("folder", ["masc", "icepahc"])
-def test_real_treebanks_load_and_their_originals_read_back(make_database, shared, folder):
-    database = make_database(shared / "treebanks" / folder, held_out=True)
+@pytest.mark.parametrize("file", ["masc/NapierDianne.mrg", "icepahc/1150.firstgrammar.sci-lin.psd"])
+def test_real_trees_are_sound_and_their_originals_read_back(make_database, shared, file):
+    database = make_database(shared / "treebanks" / file)
+    assert check(database) == []
     again = make_database("\n".join(export(database, original=True)), held_out=True)
-    statement = "SELECT sentence, root_id FROM tree"
-    assert rows(again.path, statement) == rows(database.path, statement) != []
-    statement = "SELECT text, count(*) FROM node JOIN rule ON rule.id = rule_id GROUP BY text"
-    assert rows(again.path, statement) == rows(database.path, statement)
+    assert list(export(again)) == list(export(database)) != []

@@ -129,6 +129,11 @@ def test_a_killed_upgrade_changes_nothing(tmp_path):
     assert dump(path) == before
 
 
+def test_the_schema_page_names_every_table():
+    page = (CHECKOUT / "docs/schema.md").read_text(encoding="utf-8")
+    assert [name for name in complete_metadata().tables if f"`{name}`" not in page] == []
+
+
 def test_views_follow_the_shipped_files_unless_the_user_replaced_them(make_database, monkeypatch):
     path = make_database(MOTHS).path
     edit(path, USERS_OWN)
