@@ -169,7 +169,7 @@ def search(
 def _match_lines(rows: "Rows") -> Iterator[str]:
     """Each match in its sentence: one line into a pipe, wrapped and in bold on a terminal."""
     from hdstore.render.tables import printable
-    from hdstore.search.engine import COLUMNS
+    from hdstore.search.pattern import COLUMNS
 
     names = rows.columns[len(COLUMNS) :]
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None

@@ -153,7 +153,7 @@ def _reasons(explanation: Explanation, examples: ExampleFinder | None) -> Iterat
         sides = (explanation.only_best, explanation.only_second)
         cards = (
             f'<div class="card"><h3>Only in reading {rank}</h3>'
-            f"{factor_table(factors, tokens, examples)}</div>"
+            f"{factor_table(factors, tokens, examples, narrow=True)}</div>"
             for rank, factors in enumerate(sides, start=1)
         )
         verdict = _verdict(log_product(sides[0]) - log_product(sides[1]))

@@ -31,27 +31,51 @@ def log_product(factors: Iterable[Factor]) -> float:
 
 
 def factor_table(
-    factors: Sequence[Factor], tokens: Sequence[str], examples: ExampleFinder | None
+    factors: Sequence[Factor],
+    tokens: Sequence[str],
+    examples: ExampleFinder | None,
+    narrow: bool = False,
 ) -> str:
-    has_counts = any(factor.count is not None for factor in factors)
-    rows = []
-    for factor in factors:
-        level = "" if factor.level in (None, factor.view) else f" · {factor.level}"
-        source = f"{factor.view}{level} · “{_words(tokens, *factor.span)}”"
-        event = f"<code>{escaped(factor.event).replace(' -&gt;', ' →')}</code>"
-        event += f'<span class="source">{escaped(source)}</span>'
-        if examples and example_keys(factor):
-            event = f"<details><summary>{event}</summary>{_evidence(factor, examples)}</details>"
-        count = f'<td class="figure">{_fraction(factor)}</td>' if has_counts else ""
-        value = f'<td class="figure">{number(factor.logprob)}</td>'
-        rows.append(f"<tr><td>{event}</td>{count}{value}</tr>\n")
-    count_heading = '<th class="figure">Count</th>' if has_counts else ""
-    return (
-        f'<table class="factors"><thead><tr><th>Event</th>{count_heading}<th class="figure">p</th>'
-        f"</tr></thead>\n<tbody>{''.join(rows)}</tbody>"
-        f'<tfoot><tr><td colspan="{1 + has_counts}">Product</td>'
-        f'<td class="figure">{number(log_product(factors))}</td></tr></tfoot></table>'
+    """A `narrow` table has each factor's words, view and level under its event, not beside it."""
+    if not factors:
+        return '<p class="note">Nothing.</p>'
+    sources = {
+        "Over": [escaped(_words(tokens, *one.span)) for one in factors],
+        "View": [escaped(one.view) for one in factors],
+        "Level": [escaped(one.level or "") if one.level != one.view else "" for one in factors],
+    }
+    below = (" · ".join(filter(None, row)) for row in zip(*sources.values(), strict=True))
+    events = [
+        _event(factor, text if narrow else "", examples)
+        for factor, text in zip(factors, below, strict=True)
+    ]
+    columns = [
+        ("Event", "event", events),
+        *((name, "source", cells) for name, cells in sources.items() if not narrow),
+        ("Count", "figure", [_fraction(factor) for factor in factors]),
+        ("p", "figure", [number(factor.logprob) for factor in factors]),
+    ]
+    columns = [column for column in columns if any(column[2])]
+    heading = "".join(f'<th class="{kind}">{name}</th>' for name, kind, _ in columns)
+    rows = (
+        "".join(f'<td class="{kind}">{cells[row]}</td>' for _, kind, cells in columns)
+        for row in range(len(factors))
     )
+    body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+    return (
+        f'<div class="scrolls"><table class="factors"><thead><tr>{heading}</tr></thead>\n'
+        f'<tbody>{body}</tbody><tfoot><tr><td colspan="{len(columns) - 1}">Product</td>'
+        f'<td class="figure">{number(log_product(factors))}</td></tr></tfoot></table></div>'
+    )
+
+
+def _event(factor: Factor, below: str, examples: ExampleFinder | None) -> str:
+    event = f"<code>{escaped(factor.event)}</code>"
+    if below:
+        event += f'<span class="source below">{below}</span>'
+    if examples and example_keys(factor):
+        return f"<details><summary>{event}</summary>{_evidence(factor, examples)}</details>"
+    return f'<div class="closed">{event}</div>'
 
 
 def _words(tokens: Sequence[str], start: int, end: int) -> str:

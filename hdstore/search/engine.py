@@ -6,15 +6,13 @@ from functools import lru_cache
 
 from hdstore.errors import InputError
 from hdstore.search.compiler import Query, compile_pattern
-from hdstore.search.pattern import Node, read_pattern
+from hdstore.search.pattern import COLUMNS, Node, read_pattern
 from hdstore.store.connections import driver
 from hdstore.store.database import Database
 from hdstore.store.reports import require_treebank
 from hdstore.store.rows import Row, Rows
 from hdstore.store.sql import reading
 from hdstore.text.words import escape_brackets
-
-COLUMNS = ("treebank", "tree", "label", "before", "match", "after", "subtree")
 
 _SUBTREE = """
 SELECT below.id, below.last_id, below.start, below.stop, label.text

@@ -23,6 +23,9 @@ from hdstore.search.relations import Relation, find_relation
 MAX_NODES = 30
 MAX_NESTING = 20
 
+# A named node adds a column to these.
+COLUMNS = ("treebank", "tree", "label", "before", "match", "after", "subtree")
+
 _T = TypeVar("_T")
 
 _RELATION = re.compile(r"==|[<>]+(?:-?[0-9]+|\.\.\.|[-+,:#`'=])?|\$[-+.,]*|\.[.+]*|,[,+]*")
@@ -170,6 +173,8 @@ class _Reader:
         name = self._match(_NAME)
         if name is None:
             return Node(description)
+        if name[1] in COLUMNS:
+            self._fail(f"the name {name[1]} is taken by a column of the result", name.start())
         if name[1] in self._names:
             self._fail(f"the name {name[1]} is taken; ={name[1]} alone refers to it", name.start())
         self._names.add(name[1])

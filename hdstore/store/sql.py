@@ -97,6 +97,8 @@ def _explained_mistakes(connection: sqlite3.Connection, statement: str = "") -> 
     """Raises InputError where the fault is the statement's, and not the store's."""
     try:
         yield
+    except UnicodeEncodeError:
+        raise InputError("a parameter is not valid UTF-8 text") from None
     except (sqlite3.Error, OverflowError) as error:
         if mistake := _mistake(error, connection, statement):
             raise InputError(mistake) from None
