@@ -1,6 +1,5 @@
 """Finds the files of trees among paths, folders and archives."""
 
-import hashlib
 import io
 import lzma
 import os
@@ -33,7 +32,6 @@ class Source(NamedTuple):
 
     name: str
     data: bytes
-    sha256: str
 
 
 def find_sources(paths: Iterable[PathLike], reporter: Reporter = SILENT) -> Iterator[Source]:
@@ -56,7 +54,7 @@ def find_sources(paths: Iterable[PathLike], reporter: Reporter = SILENT) -> Iter
             contents = _file_contents(path, reporter, named=True)
         for name, data in contents:
             found = True
-            yield Source(name, data, hashlib.sha256(data).hexdigest())
+            yield Source(name, data)
     if not found:
         names = ", ".join(map(files.display_name, paths))
         raise InputError("no file of trees was found; check the path", names or None)

@@ -1,5 +1,4 @@
 import gzip
-import hashlib
 import os
 import tarfile
 import zipfile
@@ -60,7 +59,7 @@ def test_trees_are_found_in_order_and_the_rest_passed_over(tmp_path, make):
     notices = Notices()
     sources = list(find_sources([path], notices))
     assert [source.name for source in sources] == [f"{path}/{name}" for name in TREES]
-    assert sources[0].sha256 == sources[1].sha256 == hashlib.sha256(TREE).hexdigest()
+    assert sources[0].data == sources[1].data == TREE
     passed_over = [message.partition(": passed over")[0] for message in notices.messages]
     assert passed_over == [f"{path}/{name}" for name in OTHERS]
 
