@@ -1,15 +1,28 @@
 """Compiling with Numba, once for each installation."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast, overload
 
 from numba import njit, types
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from hdstore.progress import Reporter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads machine code without first setting up the compiler, which takes half a second."""
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        try:
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        except Exception:  # these are Numba's internals: if they change, take its own way
+            return super().load_overload(sig, target_context)
 
 
 @overload
@@ -20,10 +33,10 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """`njit`, cached on disk where there is a folder to write to."""
     if function is None:
         return lambda function: kernel(function, **options)
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:
-        return njit(**options)(function)
+    dispatcher = njit(**options)(function)
+    with suppress(RuntimeError):  # no folder to write to: compile in every process
+        dispatcher._cache = _QuickCache(function)
+    return dispatcher
 
 
 # Counting references to array arguments would cost more than the work in the inner loops.

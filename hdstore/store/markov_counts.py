@@ -7,15 +7,15 @@ at the next.
 
 import sqlite3
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from sqlalchemy import Connection
 
-from hdstore.models.markov.events import WORD_FACTORS, Events, tree_events
+from hdstore.models.markov.events import WORD_FACTORS, Events, neighbour_events, tree_events
 from hdstore.models.markov.levels import Integers, Level, hashed, read_levels
 from hdstore.store import markov_schema as tables
 from hdstore.store import schema
-from hdstore.store.bulk import insert_integers
 from hdstore.store.connections import driver
 from hdstore.store.markov_derivations import NODE_COLUMNS, stored_derivations
 from hdstore.store.markov_vocabulary import Vocabulary
@@ -70,7 +70,7 @@ class MarkovCounter:
         levels = read_levels(self._source)
         changes = _Changes(self._target, self._sign)
         word_ids = np.append(word_ids, np.int32(0))  # position -1 is no word
-        for factor, events in tree_events(trees):
+        for factor, events in chain(tree_events(trees), neighbour_events(trees)):
             changed = changes.count(levels[factor], events, word_ids)
             if factor == "lexicon":
                 words, tags = word_ids[events["outcome"][changed]], events["tag"][changed]
@@ -104,7 +104,7 @@ class _Changes:
         none = np.zeros(len(events["outcome"]), np.int32)
         is_word = level.factor in WORD_FACTORS
         key = {
-            "given": word_ids[events[level.given]] if level.given else none,
+            "given": word_ids[events["head_word"]] if level.lexical else none,
             "word": word_ids[events["outcome"]] if is_word else none,
             "context": level.context_ids(events),
             "outcome": none if is_word else events["outcome"],

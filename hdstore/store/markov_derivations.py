@@ -4,8 +4,9 @@ import json
 from sqlite3 import Connection
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hdstore.models.markov.events import CASINGS, Derivations
+from hdstore.models.markov.events import CASINGS, Derivations, bracket_depths
 from hdstore.models.markov.levels import Integers
 from hdstore.models.markov.marks import phrase_symbol, tag_symbol
 from hdstore.store.bulk import as_json
@@ -66,14 +67,15 @@ def stored_derivations(
     start = (np.cumsum(is_tag) - is_tag).astype(np.int32)
     stop = start + nodes["stop"] - nodes["start"]
     is_head = _heads(parent, nodes["slot"] == np.array(head_slots)[rule[parent]])
-    return Derivations(parent, symbol, is_head, start, stop, casing), word_ids
+    depth = bracket_depths(np.array(words, object)[rule[is_tag]])
+    return Derivations(parent, symbol, is_head, start, stop, casing, depth), word_ids
 
 
-def _heads(parent: Integers, in_head_slot: Integers) -> "np.typing.NDArray[np.bool_]":
+def _heads(parent: Integers, in_head_slot: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Where an empty constituent was the head, the first child with words takes its place."""
     is_head = in_head_slot & (parent >= 0)
     headless = np.zeros(len(parent), np.bool_)
     headless[parent[parent >= 0]] = True
     headless[parent[is_head]] = False
     is_head[np.flatnonzero(headless) + 1] = True
-    return is_head.astype(np.bool_)
+    return is_head

@@ -14,7 +14,7 @@ from hdstore.parser.results import ChartEntry
 from hdstore.trees.tree import Tree
 
 # The model is too sure of itself, so its weights are flattened before brackets are counted.
-POWER = 0.8
+POWER = 0.7
 # A bracket is worth having from this posterior up.
 BRACKET_COST = 0.4
 TIE_BREAK = 1e-3

@@ -7,10 +7,12 @@ import numpy as np
 from hdstore.models.markov import events
 from hdstore.models.markov.levels import Level
 from hdstore.models.markov.symbols import Symbols
+from hdstore.parser.kernel.boundaries import Neighbours
 from hdstore.parser.kernel.coarse import BACKED_OFF, BARE, EXTRA_STATES, TURNED, Array, Grammar
+from hdstore.store.bulk import as_json
 
 # A whole number of the compiler's vector loops, so that none needs a scalar tail.
-_ROW_MULTIPLE = 32
+_ROW_MULTIPLE = 16
 
 _ROW = np.dtype(
     [(name, np.int64) for name in ("level", "label", "side", "previous", "head_child", "outcome")]
@@ -24,24 +26,50 @@ _ROWS = """
     CROSS JOIN markov_weights AS weights ON weights.given_id = 0 AND weights.context_id = context.id
     CROSS JOIN markov_shares AS shares
         ON shares.given_id = 0 AND shares.word_id = 0 AND shares.context_id = context.id
-    WHERE context.level_id IN (?, ?, ?, ?, ?)
+    WHERE context.level_id IN (SELECT value FROM json_each(?))
 """
 
 
-def read_coarse_grammar(
+_NEIGHBOURS = ("tag_before", "tag_before_head", "tag_after")
+
+
+def read_coarse_model(
     connection: Connection, levels: dict[str, list[Level]]
-) -> tuple[Symbols, Grammar]:
-    wanted = [
-        level.id
-        for factor in ("coarse_unary", "coarse_head", "coarse_sibling")
-        for level in levels[factor]
-    ]
-    rows = np.fromiter(connection.execute(_ROWS, wanted), _ROW)
-    unaries, heads, by_state, by_side, overall = (rows[rows["level"] == one] for one in wanted)
-    symbols = Symbols(
-        connection,
-        {(label, child): n for label, child, n in unaries[["label", "outcome", "n"]].tolist()},
+) -> tuple[Symbols, Grammar, Neighbours]:
+    factors = ("coarse_unary", "coarse_head", "coarse_sibling", *_NEIGHBOURS)
+    wanted = as_json(level.id for factor in factors for level in levels[factor])
+    every_row = np.fromiter(connection.execute(_ROWS, [wanted]), _ROW)
+    rows = {
+        factor: [every_row[every_row["level"] == level.id] for level in levels[factor]]
+        for factor in factors
+    }
+    unaries = rows["coarse_unary"][0][["label", "outcome", "n"]].tolist()
+    symbols = Symbols(connection, {(label, child): n for label, child, n in unaries})
+    grammar = _grammar(symbols, *rows["coarse_head"], *rows["coarse_sibling"])
+    before, before_head, after = (
+        _neighbouring_tags(symbols, len(grammar.prior), *rows[factor]) for factor in _NEIGHBOURS
     )
+    # Bayes' rule turns P(tag before | symbol) round. Each sentence has one edge, and one root.
+    odds = grammar.prior / np.append(symbols.prior, symbols.prior[symbols.root])[:, None]
+    tables = (before * odds, before_head * odds, after)
+    return symbols, grammar, Neighbours(*(table.astype(np.float32) for table in tables))
+
+
+def _neighbouring_tags(symbols: Symbols, width: int, by_symbol: Array, overall: Array) -> Array:
+    """(symbols + 1, width) P(the row's tag | the column's symbol); the last row is for no tag."""
+    number = symbols.numbers
+    anywhere, weight = np.zeros(len(symbols) + 1), np.zeros(width)
+    anywhere[number[overall["outcome"]]] = overall["share"]
+    weight[number[by_symbol["label"]]] = by_symbol["weight"]
+    # A tag that only ever began or ended a sentence must still be possible elsewhere.
+    table = np.outer(anywhere + 1e-6, weight)
+    table[number[by_symbol["outcome"]], number[by_symbol["label"]]] += by_symbol["share"]
+    return table
+
+
+def _grammar(
+    symbols: Symbols, heads: Array, by_state: Array, by_side: Array, overall: Array
+) -> Grammar:
     number, size = symbols.numbers, len(symbols)
     width = -(-symbols.phrases // _ROW_MULTIPLE) * _ROW_MULTIPLE
     states = 3 * size + EXTRA_STATES
@@ -74,11 +102,11 @@ def read_coarse_grammar(
 
     unary = head * stop[size : 2 * size] * stop[3 * size + BARE]
     unary[: symbols.phrases] = np.triu(unary[: symbols.phrases], 1)
-    prior = np.append(symbols.prior, np.zeros(width))
+    prior = np.append(symbols.prior, np.zeros(max(0, width - size)))
     head, unary, shares, weight, stop, prior = (
         array.astype(np.float32) for array in (head, unary, shares, weight, stop, prior)
     )
-    return symbols, Grammar(head, unary, share_row, shares, weight, stop, prior, symbols.phrases)
+    return Grammar(head, unary, share_row, shares, weight, stop, prior, symbols.phrases)
 
 
 def _states(rows: Array, symbols: Symbols) -> Array:

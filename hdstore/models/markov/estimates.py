@@ -10,7 +10,7 @@ from sqlite3 import Connection
 
 import numpy as np
 
-from hdstore.models.markov.events import CASINGS, Events
+from hdstore.models.markov.events import CASINGS, Events, bracket_depths
 from hdstore.models.markov.levels import Level, multiplier
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
@@ -92,7 +92,8 @@ class EstimateCache:
         tags = np.array([token.tags[0] for token in found])
         tags[0] = found[0].tags[1]
         rows = np.array([*(token.row for token in found), self._word_free])
-        return fine.Words(rows, np.array([token.lexicon for token in found]), tags)
+        depth = bracket_depths(token.folded for token in found)
+        return fine.Words(rows, np.array([token.lexicon for token in found]), tags, depth)
 
     def evaluate(self, factor: str, events: Events, rows: Array, lowest: Array | float) -> Array:
         """The factor's value for each event, whose words are positions in `rows`."""
@@ -103,6 +104,14 @@ class EstimateCache:
         values = np.full(len(matrix), lowest, float)
         fine.evaluate(self.arrays, rows, fine.FACTORS.index(factor), matrix, values)
         return values
+
+    def head_tags(self) -> Array:
+        """(symbols, symbols) log P(head tag | symbol), with nothing else known."""
+        ids = self._symbols.ids[:-1]
+        symbol, tag = (grid.ravel() for grid in np.meshgrid(ids, ids, indexing="ij"))
+        events = {"sibling": symbol, "head_word": np.full(len(tag), -1), "outcome": tag}
+        values = self.evaluate("tag", events, np.array([self._word_free]), 0.0)
+        return np.log(values + 1e-9).reshape(len(ids), len(ids))
 
     def _weigh_tags(self, rows: Array, as_new: Array, casings: list[int]) -> tuple[Array, Array]:
         symbols = self._symbols
@@ -153,7 +162,7 @@ def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, Array, Array, 
     """The fields of `fine.Estimates` that describe the levels."""
     contexts = [
         [multiplier(name) * (name in level.features) for name in fine.COLUMNS[: fine.HEAD_WORD]]
-        + [level.seed, fine.COLUMNS.index(level.given) if level.given else -1]
+        + [level.seed, level.lexical]
         for factor in fine.FACTORS
         for level in levels[factor]
     ]

@@ -2,10 +2,10 @@
 
 A phrase knows its head word and tag. It chooses its head child, then the siblings on the right
 until STOP, then those on the left. Each sibling gets a head tag and word, and is generated in full
-before the next, so the word at the phrase's edge so far may be a condition too.
+before the next, so the phrase's length so far and its open brackets may be conditions too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,9 +21,10 @@ CASINGS = ("lower", "capital", "upper", "mixed")
 WORD_FACTORS = ("word", "lexicon")
 # `reach`, by the number of words between the head word and the phrase's edge so far.
 REACHES = np.array([0, 1, 1, 2, 2, 2, 2, 3], np.int32)
+BRACKETS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 
 # Columns of equal length: features, `outcome`, the `node` that the event belongs to, and words as
-# positions (`head_word`, `edge_word`, and `outcome` for the factors that generate a word).
+# positions (`head_word`, and `outcome` for the factors that generate a word).
 Events = dict[str, Integers]
 
 
@@ -37,6 +38,12 @@ class Derivations:
     start: Integers
     stop: Integers
     casing: Integers  # of each word, as an index into CASINGS
+    depth: Integers  # see `bracket_depths`
+
+
+def bracket_depths(words: Iterable[str]) -> Integers:
+    """How many brackets are open before each word, and after the last."""
+    return np.cumsum([0, *(BRACKETS.get(word, 0) for word in words)], dtype=np.int32)
 
 
 def select(events: Events, chosen: NDArray[np.bool_] | Integers) -> Events:
@@ -91,8 +98,12 @@ def _steps(trees: Derivations, heads: _Heads, side: int) -> Events:
     if side == LEFT:
         is_last = trees.stop[children] == trees.stop[phrases]
         events["previous"][trees.is_head[children] & is_last] = BARE_HEAD
-    events["edge_word"] = trees.stop[children] - 1 if side == RIGHT else trees.start[children]
-    events["reach"] = REACHES.take(abs(events["edge_word"] - events["head_word"]), mode="clip")
+    # The phrase so far.
+    start = trees.start[heads.child[phrases] if side == RIGHT else children]
+    stop = trees.stop[children if side == RIGHT else phrases]
+    beyond = stop - 1 - events["head_word"] if side == RIGHT else events["head_word"] - start
+    events["reach"] = REACHES.take(beyond, mode="clip")
+    events["brackets"] = np.sign(trees.depth[stop] - trees.depth[start])
     events["child"] = following
     return events
 
@@ -118,7 +129,7 @@ def tree_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
     roots = np.flatnonzero(trees.parent < 0).astype(np.int32)
     steps = _joined(
         select(steps, steps["child"] >= 0),
-        {"node": roots, "child": roots, "head_word": roots * 0 - 1, "edge_word": roots * 0 - 1},
+        {"node": roots, "child": roots, "head_word": roots * 0 - 1},
     )
     steps["sibling"] = trees.symbol[steps["child"]]
     steps["tag"] = trees.symbol[heads.tag[steps["child"]]]
@@ -130,3 +141,16 @@ def tree_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
     words["initial"] = np.isin(trees.start[tags], trees.start[roots]).astype(np.int32)
     yield "lexicon", words | {"outcome": trees.start[tags]}
     yield "casing", words | {"outcome": trees.casing}
+
+
+def neighbour_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
+    """The tag on each side of each node, or 0 at a sentence's edge. These only steer the search."""
+    is_tag = np.ones(len(trees.parent), np.bool_)
+    is_tag[trees.parent[trees.parent >= 0]] = False
+    tags, roots = trees.symbol[is_tag], trees.parent < 0
+    before, after = np.append(np.int32(0), tags), np.append(tags, np.int32(0))
+    before[trees.start[roots]] = after[trees.stop[roots]] = 0
+    yield "tag_before", {"label": trees.symbol, "outcome": before[trees.start]}
+    yield "tag_after", {"label": trees.symbol, "outcome": after[trees.stop]}
+    phrases, starts = trees.parent[trees.is_head], trees.start[trees.is_head]
+    yield "tag_before_head", {"label": trees.symbol[phrases], "outcome": before[starts]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from hashlib import blake2b
 from sqlite3 import Connection
 from typing import Any
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 Integers = NDArray[np.signedinteger[Any]]
 
 
+@cache
 def multiplier(name: str) -> int:
     """A fixed odd 64-bit number. Stored context ids are made of these, so they never change."""
     return int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), "big", signed=True) | 1
@@ -30,7 +32,7 @@ class Level:
     id: int
     factor: str
     features: tuple[str, ...]
-    given: str | None
+    lexical: bool  # whether the head word is a condition too
     counted_from: int | None
 
     @property
@@ -39,20 +41,24 @@ class Level:
 
     @property
     def conditions(self) -> tuple[str, ...]:
-        return (*self.features, self.given) if self.given else self.features
+        return (*self.features, "head_word") if self.lexical else self.features
 
     def context_ids(self, events: Mapping[str, Integers]) -> NDArray[np.int64]:
         if not self.features:
             return np.full(len(events["outcome"]), self.seed, np.int64)
         return hashed({name: events[name] for name in self.features}, self.seed)
 
+    def context_id(self, event: Mapping[str, int]) -> int:
+        total = self.seed + sum(multiplier(name) * event[name] for name in self.features)
+        return (total + 2**63) % 2**64 - 2**63
+
 
 def read_levels(connection: Connection) -> dict[str, list[Level]]:
     """Each factor's levels, most specific first."""
     factors: dict[str, list[Level]] = {}
-    for level_id, factor, features, given, counted_from in connection.execute(
-        "SELECT id, factor, features, given, counted_from FROM markov_levels ORDER BY id"
+    for level_id, factor, features, lexical, counted_from in connection.execute(
+        "SELECT id, factor, features, lexical, counted_from FROM markov_levels ORDER BY id"
     ):
-        level = Level(level_id, factor, tuple(features.split()), given, counted_from)
+        level = Level(level_id, factor, tuple(features.split()), bool(lexical), counted_from)
         factors.setdefault(factor, []).append(level)
     return factors

@@ -1,6 +1,7 @@
 """The `markov` model: a coarse pass, a lexicalized pass over what it leaves, and a choice."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from math import exp, inf
@@ -9,13 +10,15 @@ from random import Random
 import numpy as np
 from sqlalchemy import Connection
 
-from hdstore.errors import HdstoreError
+from hdstore.errors import HdstoreError, InputError
 from hdstore.models.markov.choosing import Chooser
-from hdstore.models.markov.coarse_grammar import read_coarse_grammar
+from hdstore.models.markov.coarse_grammar import read_coarse_model
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.levels import read_levels
-from hdstore.models.markov.scoring import Scorer
+from hdstore.models.markov.sampling import Sampler
+from hdstore.models.markov.scoring import Scored, Scorer, without_empties
 from hdstore.models.markov.search import Beams, HeadedForest, Search
+from hdstore.models.markov.tracing import trace
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.kernel import coarse, fine
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
@@ -24,8 +27,8 @@ from hdstore.store.connections import driver
 from hdstore.store.corpus import head_finder
 from hdstore.trees.tree import ROOT, Tree
 
-DEFAULT_BEAMS = Beams(cell=1e-5, edge=3e-4, head=1e-3)
-FAST_BEAMS = Beams(cell=1e-3, edge=5e-3, head=3e-2)
+DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, edge=2e-4, head=2e-4)
+FAST_BEAMS = Beams(cell=2e-3, merit=1e-7, edge=5e-3, head=1e-2)
 _WIDER = (1.0, 30.0, 1e4)
 # Derivations that differ only in heads or marks give the same tree.
 _DERIVATIONS_A_TREE = 5
@@ -40,10 +43,11 @@ class MarkovModel:
         self._reporter = reporter
         self._beams = FAST_BEAMS if fast else DEFAULT_BEAMS
         self._levels = read_levels(self._connection)
-        self._symbols, grammar = read_coarse_grammar(self._connection, self._levels)
+        self._symbols, grammar, neighbours = read_coarse_model(self._connection, self._levels)
         with announce_compilation(reporter):
             self._estimates = EstimateCache(self._connection, self._levels, self._symbols)
-        self._search = Search(self._symbols, grammar)
+            head_tags = self._estimates.head_tags()
+        self._search = Search(self._symbols, grammar, neighbours, head_tags)
         self._chooser = Chooser(self._symbols)
         self._scorer = Scorer(self._symbols, self._estimates, head_finder(connection))
 
@@ -132,7 +136,7 @@ class MarkovModel:
         """The (start, end, label) of the coarse edges with a posterior over `threshold`."""
         with announce_compilation(self._reporter):
             self._estimates.prepare(sentence.tokens)
-            tags, beams = self._words(sentence).tags, Beams(self._beams.cell, threshold, 0.0)
+            tags, beams = self._words(sentence).tags, replace(self._beams, edge=threshold)
             counts = (self._search.prune(tags, beams.widened(times)) for times in _WIDER)
             nodes, _ = self._search.pruned_nodes(next(filter(None, counts), 0))
         nodes = nodes[nodes[:, coarse.STATE] == coarse.COMPLETE]
@@ -146,11 +150,29 @@ class MarkovModel:
             return [] if forest is None else self._chooser.chart(forest)
 
     def score(self, tree: Tree) -> float:
-        self._estimates.prepare(tree.words())
-        return self._scorer.score([tree]).logprobs()[0]
+        return self.score_many([tree])[0]
+
+    def score_many(self, trees: Sequence[Tree]) -> list[float]:
+        """log P(tree) of each; much quicker than one at a time."""
+        pruned = [without_empties(tree) for tree in trees]
+        possible = [tree for tree in pruned if tree is not None]
+        logprobs = iter(self._scored(possible).logprobs() if possible else ())
+        return [-inf if tree is None else next(logprobs) for tree in pruned]
 
     def factors(self, tree: Tree) -> list[Factor]:
-        raise NotImplementedError
+        pruned = without_empties(tree)
+        if pruned is None:
+            raise InputError("the markov model needs a tree with words, each under its own tag")
+        return trace(self._connection, self._levels, self._symbols, self._scored([pruned]))
+
+    def _scored(self, trees: Sequence[Tree]) -> Scored:
+        with announce_compilation(self._reporter):
+            self._estimates.prepare(word for tree in trees for word in tree.words())
+            return self._scorer.score(trees)
 
     def sample(self, random: Random) -> Tree:
-        raise NotImplementedError
+        return self._sampler.sample(random)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self._connection, self._levels, self._symbols)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdstore.models.markov.estimates import EstimateCache
-from hdstore.models.markov.events import CASINGS, Derivations, Events, tree_events
+from hdstore.models.markov.events import CASINGS, Derivations, Events, bracket_depths, tree_events
 from hdstore.models.markov.marks import phrase_symbol, tag_symbol
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.kernel.coarse import Array
 from hdstore.trees.heads import HeadFinder
-from hdstore.trees.tree import Tree
+from hdstore.trees.tree import ROOT, Tree
 
 UNSEEN_SYMBOL = -2
 
@@ -97,7 +97,10 @@ class Scorer:
         while (last != last[last]).any():
             last = last[last]
         stops = starts[last] + 1
-        return Derivations(parents, symbols, heads > 0, starts, stops, np.array(casings)), tokens
+        depth = bracket_depths(token_of(token).folded for token in tokens)
+        return Derivations(
+            parents, symbols, heads > 0, starts, stops, np.array(casings), depth
+        ), tokens
 
     def _describe(self, label: str, children: tuple[str, ...]) -> tuple[int, int]:
         if len(self._rules) > 100_000:
@@ -105,6 +108,25 @@ class Scorer:
         symbol = self._symbols.id_of.get(phrase_symbol(label, children), UNSEEN_SYMBOL)
         self._rules[label, children] = symbol, self._finder(label, children)
         return self._rules[label, children]
+
+
+def without_empties(tree: Tree) -> Tree | None:
+    """The tree as the model sees it; None if it has no words, or a word that is not under a tag."""
+    nodes = [node for node in tree.walk() if isinstance(node, Tree)]
+    tags = sum(node.is_tag for node in nodes)
+    if not tags or len(nodes) + tags != 1 + sum(len(node.children) for node in nodes):
+        return None
+    if tree.label != ROOT or tree.is_tag:
+        tree = Tree(ROOT, (tree,))
+        nodes.insert(0, tree)
+    if all(node.children for node in nodes):
+        return tree
+    kept: dict[int, Tree] = {}
+    for node in reversed(nodes):
+        children = tuple(kept[id(child)] for child in node.children if id(child) in kept)
+        if node.is_tag or children:
+            kept[id(node)] = node if node.is_tag else Tree(node.label, children)
+    return kept[id(tree)]
 
 
 def _model_events(derivations: Derivations) -> Iterator[tuple[str, Events]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hdstore.models.markov.events import REACHES
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel import coarse, fine
+from hdstore.parser.kernel import boundaries, coarse, fine
 from hdstore.parser.kernel.coarse import Array
 
 _MEMO_SLOTS = 1 << 14
@@ -17,11 +17,12 @@ class Beams:
     """What the search may pass over, each as a fraction of the best of its kind."""
 
     cell: float  # entries of a coarse cell
+    merit: float  # the same, by their estimated posterior
     edge: float  # coarse edges, by posterior
     head: float  # head words of one node
 
     def widened(self, times: float) -> "Beams":
-        return Beams(self.cell / times, self.edge / times, self.head / times)
+        return Beams(self.cell / times, self.merit / times**2, self.edge / times, self.head / times)
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,17 @@ class HeadedForest:
 
 
 class Search:
-    def __init__(self, symbols: Symbols, grammar: coarse.Grammar) -> None:
+    def __init__(
+        self,
+        symbols: Symbols,
+        grammar: coarse.Grammar,
+        neighbours: boundaries.Neighbours,
+        head_tags: Array,
+    ) -> None:
         self._symbols = symbols
         self._grammar = grammar
+        self._neighbours = neighbours
+        self._head_tags = head_tags
         self._chart = self._new_chart(64, 100_000)
         self._pruned = self._new_pruned(64, 20_000)
         self._lexicalized = self._new_lexicalized(20_000, 100_000)
@@ -49,7 +58,12 @@ class Search:
             self._chart = self._new_chart(words, max(len(self._chart.rows), 24 * _cells(words)))
         # Scaling a word's row changes no posterior, and brings it into the range of a float32.
         tags = (tags / tags.max(axis=1, keepdims=True, initial=1e-300)).astype(np.float32)
-        while coarse.cky(self._grammar, self._chart, tags, beams.cell) == coarse.OUT_OF_ROOM:
+        margins = coarse.Margins(*np.zeros((3, words + 1, self._chart.inside.shape[1]), np.float32))
+        boundaries.estimate_margins(self._neighbours, tags, margins)
+        while (
+            coarse.cky(self._grammar, margins, self._chart, tags, beams.cell, beams.merit)
+            == coarse.OUT_OF_ROOM
+        ):
             self._chart = self._new_chart(max(words, 64), 2 * len(self._chart.rows))
         if _cells(words) > len(self._pruned.cell_nodes):
             self._pruned = self._new_pruned(words, len(self._pruned.nodes))
@@ -71,10 +85,11 @@ class Search:
         nodes = self.prune(words.tags, beams)
         if not nodes:
             return None
-        if nodes > len(self._lexicalized.node_floor):
+        if nodes > len(self._lexicalized.node_items):
             self._lexicalized = self._new_lexicalized(2 * nodes, len(self._lexicalized.edges))
         sizes = np.zeros(2, np.int64)
-        given = estimates, words, self._symbols.ids, REACHES, self._pruned, nodes, beams.head
+        given = estimates, words, self._symbols.ids, REACHES, self._head_tags
+        given += self._pruned, nodes, beams.head
         while (roots := fine.lexicalize(*given, self._lexicalized, sizes)) == coarse.OUT_OF_ROOM:
             self._lexicalized = self._new_lexicalized(2 * nodes, 2 * len(self._lexicalized.edges))
         if not roots:
@@ -87,6 +102,7 @@ class Search:
 
     def _new_chart(self, words: int, rows: int) -> coarse.Chart:
         cells, (symbols, width) = _cells(words), self._grammar.head.shape
+        states = len(self._grammar.stop)
         return coarse.Chart(
             inside=np.empty((cells, max(symbols, width)), np.float32),
             scale=np.empty(cells),
@@ -96,7 +112,9 @@ class Search:
             rows=np.empty((rows, width), np.float32),
             row_state=np.empty(rows, np.int32),
             sums=np.empty_like(self._grammar.stop),
-            touched=np.empty(len(self._grammar.stop), np.bool_),
+            merit=np.empty(states),
+            is_open=np.zeros(states, np.bool_),
+            open_states=np.empty(states, np.int64),
         )
 
     def _new_pruned(self, words: int, nodes: int) -> coarse.Pruned:
@@ -118,7 +136,7 @@ class Search:
             edges=np.empty((edges, 3), np.int64),
             weights=np.empty(edges),
             node_items=np.empty((nodes, 2), np.int64),
-            node_floor=np.empty(nodes),
+            usable=np.empty(edges, np.bool_),
             memo_keys=np.empty(_MEMO_SLOTS, np.int64),
             memo_values=np.empty(_MEMO_SLOTS),
             event=np.zeros(len(fine.COLUMNS), np.int64),

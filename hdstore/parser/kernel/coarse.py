@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.compiled import in_place_kernel, inlined
 
 Array = NDArray[Any]
 
@@ -33,6 +33,7 @@ COMPLETE = -1
 # Columns of the pruned forest's nodes. A node also knows the label of its phrase's parent.
 START, END, SYMBOL, PARENT, STATE, FIRST_EDGE, LAST_EDGE, NEXT = range(8)
 NO_PARSE, OUT_OF_ROOM = -1, -2
+_NEGLIGIBLE_SPLIT = 16.0  # a logarithm
 
 
 class Grammar(NamedTuple):
@@ -46,6 +47,14 @@ class Grammar(NamedTuple):
     phrases: int
 
 
+class Margins(NamedTuple):
+    """Estimates of the outside probability, in two factors. Each is (words + 1, symbols)."""
+
+    before: Array  # of a symbol that begins here
+    head_before: Array  # of a phrase whose head child begins here
+    after: Array  # of a symbol that ends here
+
+
 class Chart(NamedTuple):
     inside: Array  # (cells, symbols)
     scale: Array  # (cells,) log of what the cell was divided by
@@ -55,7 +64,9 @@ class Chart(NamedTuple):
     rows: Array  # (_, row)
     row_state: Array  # (_,)
     sums: Array  # (states, row) the states of the cell being filled
-    touched: Array  # (states,)
+    merit: Array  # (states,) and their merits
+    is_open: Array  # (states,) which of them it has
+    open_states: Array  # (states,) the same as a list
 
 
 class Pruned(NamedTuple):
@@ -92,23 +103,33 @@ def _clear(target: Array, row: int) -> None:
 
 
 @inlined
-def _open(chart: Chart, state: int) -> None:
-    if not chart.touched[state]:
-        chart.touched[state] = True
-        _clear(chart.sums, state)
+def _open(chart: Chart, state: int, opened: int) -> int:
+    """Makes sure that the cell being filled has the state. Returns how many it has."""
+    if chart.is_open[state]:
+        return opened
+    chart.is_open[state] = True
+    chart.open_states[opened] = state
+    _clear(chart.sums, state)
+    return opened + 1
 
 
 @inlined
-def _merit(grammar: Grammar, rows: Array, row: int) -> np.float32:
+def _dot(left: Array, one: int, right: Array, other: int) -> np.float32:
     total = np.float32(0)
-    for label in range(rows.shape[1]):
-        total += rows[row, label] * grammar.prior[label]
+    for label in range(left.shape[1]):
+        total += left[one, label] * right[other, label]
     return total
 
 
 @in_place_kernel
-def cky(grammar: Grammar, chart: Chart, tags: Array, beam: float) -> int:
-    """Fills the chart from `tags`, (words, symbols) P(word | tag). Returns the rows it used."""
+def cky(
+    grammar: Grammar, margins: Margins, chart: Chart, tags: Array, beam: float, floor: float
+) -> int:
+    """Fills the chart from `tags`, (words, symbols) P(word | tag). Returns the rows it used.
+
+    An entry's merit estimates its posterior. It is kept if that is over `floor`, and over `beam`
+    times the best in its cell.
+    """
     words, symbols = tags.shape
     used = 0
     for end in range(1, words + 1):
@@ -116,45 +137,49 @@ def cky(grammar: Grammar, chart: Chart, tags: Array, beam: float) -> int:
             if used + 2 * symbols * (end - start + 2) + EXTRA_STATES > len(chart.rows):
                 return OUT_OF_ROOM
             cell = cell_of(start, end)
-            for state in range(len(chart.touched)):
-                chart.touched[state] = False
-            for symbol in range(chart.inside.shape[1]):
-                chart.inside[cell, symbol] = 0
+            _clear(chart.inside, cell)
+            opened = 0
             if end - start == 1:
                 chart.scale[cell] = 0.0
                 for symbol in range(symbols):
                     chart.inside[cell, symbol] = tags[start, symbol]
             else:
-                used = _attach(grammar, chart, start, end, beam, used)
-            used = _close(grammar, chart, cell, 0.0 if end - start == words else beam, used)
+                used, opened = _attach(grammar, chart, start, end, used)
+            best, opened = _stop(grammar, margins, chart, start, end, opened)
+            least = max(beam * best, floor * exp(min(-chart.scale[cell], 700)), 1e-30)
+            if end - start == words:
+                least = 0.0
+            if best > least:
+                opened = _project(grammar, margins, chart, start, end, least, opened)
+                used = _keep(grammar, chart, cell, best, least, opened, used)
+            else:
+                chart.scale[cell] = -inf
+            for position in range(opened):
+                chart.is_open[chart.open_states[position]] = False
     return used
 
 
-@subroutine
-def _attach(grammar: Grammar, chart: Chart, start: int, end: int, beam: float, used: int) -> int:
+@inlined
+def _attach(grammar: Grammar, chart: Chart, start: int, end: int, used: int) -> tuple[int, int]:
     """Sums, over all splits, the states that take one more sibling."""
     symbols = len(grammar.head)
     scale = -inf
     for split in range(start + 1, end):
         scale = max(scale, chart.scale[cell_of(start, split)] + chart.scale[cell_of(split, end)])
     chart.scale[cell_of(start, end)] = scale
+    opened = 0
     for split in range(start + 1, end):
         before, after = cell_of(start, split), cell_of(split, end)
-        factor = exp(chart.scale[before] + chart.scale[after] - scale)
-        if not factor > beam * SPLIT_BEAM:
+        if chart.scale[before] + chart.scale[after] <= scale - _NEGLIGIBLE_SPLIT:
             continue
+        factor = exp(chart.scale[before] + chart.scale[after] - scale)
         for side in range(2):
             phrase, sibling = (before, after) if side == RIGHT else (after, before)
             first, last = chart.bounds[phrase, side], chart.bounds[phrase, side + 1]
-            if first == last:
-                continue
-            for position in range(symbols):
+            for position in range(symbols if first < last else 0):
                 symbol = chart.alive[sibling, position]
                 if symbol < 0:
                     break
-                inside = np.float32(factor * chart.inside[sibling, symbol])
-                if inside * grammar.prior[symbol] < beam * SPLIT_BEAM:
-                    continue
                 want = chart.wants[phrase, side, symbol]
                 if want < 0:
                     want = chart.wants[phrase, side, symbol] = used
@@ -164,69 +189,115 @@ def _attach(grammar: Grammar, chart: Chart, start: int, end: int, beam: float, u
                         share = grammar.share_row[chart.row_state[row], symbol]
                         if share >= 0:
                             _add_product(chart.rows, want, chart.rows, row, grammar.shares, share)
-                _open(chart, 2 * symbols * side + symbol)
-                _add_scaled(chart.sums, 2 * symbols * side + symbol, inside, chart.rows, want)
-    return used
+                state = 2 * symbols * side + symbol
+                opened = _open(chart, state, opened)
+                inside = np.float32(factor * chart.inside[sibling, symbol])
+                _add_scaled(chart.sums, state, inside, chart.rows, want)
+    return used, opened
 
 
-SPLIT_BEAM = 0.1
-
-
-@subroutine
-def _close(grammar: Grammar, chart: Chart, cell: int, beam: float, used: int) -> int:
-    """Stops states into complete phrases, starts new ones from these, and keeps the best."""
-    symbols = len(grammar.head)
-    turned, bare = 3 * symbols + TURNED, 3 * symbols + BARE
-    sums, inside = chart.sums, chart.inside
+@inlined
+def _stop(
+    grammar: Grammar, margins: Margins, chart: Chart, start: int, end: int, opened: int
+) -> tuple[float, int]:
+    """Stops states on the right, then on the left. Returns the best merit so far."""
+    symbols, cell = len(grammar.head), cell_of(start, end)
+    sums, turned = chart.sums, 3 * symbols + TURNED
     best = 0.0
-    for state in range(turned + 1):
-        if chart.touched[state]:
-            best = max(best, _merit(grammar, sums, state))
-            if state < symbols:
-                _open(chart, turned)
-                _add_product(sums, turned, sums, state, grammar.stop, state)
-            else:
-                for label in range(sums.shape[1]):
-                    inside[cell, label] += sums[state, label] * grammar.stop[state, label]
-    for tag in range(grammar.phrases, symbols):
-        best = max(best, inside[cell, tag] * grammar.prior[tag])
-
-    kept = 0
-    for turn in range(symbols):
-        symbol = (turn + grammar.phrases) % symbols  # tags first
-        value = inside[cell, symbol]
-        if value * grammar.prior[symbol] > beam * best:
-            chart.alive[cell, kept] = symbol
-            kept += 1
-            for label in range(sums.shape[1]):
-                inside[cell, label] += value * grammar.unary[symbol, label]
-            _open(chart, symbols + symbol)
-            _add_scaled(sums, symbols + symbol, value, grammar.head, symbol)
-            _open(chart, bare)
-            _add_product(sums, bare, sums, symbols + symbol, grammar.stop, symbols + symbol)
+    if opened:
+        opened = _open(chart, turned, opened)  # last, so after all that goes into it
+    for position in range(opened):
+        state = chart.open_states[position]
+        if state < symbols:
+            merit = _dot(sums, state, margins.head_before, start) * margins.after[end, state]
+            _add_product(sums, turned, sums, state, grammar.stop, state)
         else:
-            inside[cell, symbol] = 0
-    chart.alive[cell, kept] = -1
+            merit = _left_merit(grammar, margins, sums, start, end, state)
+            for label in range(sums.shape[1]):
+                chart.inside[cell, label] += sums[state, label] * grammar.stop[state, label]
+        chart.merit[state] = merit
+        best = max(best, merit)
+    for symbol in range(symbols if end - start == 1 else grammar.phrases):
+        outside = margins.before[start, symbol] * margins.after[end, symbol]
+        best = max(best, chart.inside[cell, symbol] * outside)
+    return best, opened
 
-    if not best > 1e-30:
-        chart.scale[cell] = -inf
-        best = inf
-    else:
-        chart.scale[cell] += log(best)
+
+@inlined
+def _left_merit(
+    grammar: Grammar, margins: Margins, sums: Array, start: int, end: int, state: int
+) -> float:
+    """The merit of a state that is finished on the right."""
+    sibling = state - 2 * len(grammar.head)
+    total = np.float32(0)
+    if sibling < len(grammar.head):
+        for label in range(sums.shape[1]):
+            total += sums[state, label] * margins.after[end, label] * grammar.prior[label]
+        return float(total * margins.before[start, sibling] / grammar.prior[sibling])
+    for label in range(sums.shape[1]):
+        total += sums[state, label] * margins.after[end, label] * margins.head_before[start, label]
+    return float(total)
+
+
+@inlined
+def _project(
+    grammar: Grammar,
+    margins: Margins,
+    chart: Chart,
+    start: int,
+    end: int,
+    least: float,
+    opened: int,
+) -> int:
+    """Makes each complete symbol that is kept the head of new phrases, unary ones included."""
+    symbols, cell = len(grammar.head), cell_of(start, end)
+    sums, inside, bare = chart.sums, chart.inside, 3 * symbols + BARE
+    opened = _open(chart, bare, opened)
+    kept = 0
+    for turn in range(grammar.phrases - symbols if end - start == 1 else 0, grammar.phrases):
+        symbol = turn + symbols if turn < 0 else turn  # tags first
+        value = inside[cell, symbol]
+        if value * margins.before[start, symbol] * margins.after[end, symbol] <= least:
+            inside[cell, symbol] = 0
+            continue
+        chart.alive[cell, kept] = symbol
+        kept += 1
+        for label in range(sums.shape[1]):
+            inside[cell, label] += value * grammar.unary[symbol, label]
+        state = symbols + symbol
+        opened = _open(chart, state, opened)
+        _add_scaled(sums, state, value, grammar.head, symbol)
+        _add_product(sums, bare, sums, state, grammar.stop, state)
+        merit = _dot(sums, state, margins.head_before, start) * margins.after[end, symbol]
+        chart.merit[state] = merit
+    chart.alive[cell, kept] = -1
+    chart.merit[bare] = _left_merit(grammar, margins, sums, start, end, bare)
+    return opened
+
+
+@inlined
+def _keep(
+    grammar: Grammar, chart: Chart, cell: int, best: float, least: float, opened: int, used: int
+) -> int:
+    """Scales the cell, and moves its good states to the chart's rows."""
+    symbols = len(grammar.head)
+    chart.scale[cell] += log(best)
     rescale = np.float32(1 / best)
     for symbol in range(symbols):
-        inside[cell, symbol] *= rescale
-        chart.wants[cell, RIGHT, symbol] = chart.wants[cell, LEFT, symbol] = -1
+        chart.inside[cell, symbol] *= rescale
     for side in range(2):
+        for symbol in range(symbols):
+            chart.wants[cell, side, symbol] = -1
         chart.bounds[cell, side] = backed_off = used
         chart.row_state[backed_off] = 3 * symbols + BACKED_OFF + side
         _clear(chart.rows, backed_off)
         used += 1
-        for state in range(2 * symbols * side, bare + 1 if side == LEFT else 2 * symbols):
-            if chart.touched[state] and _merit(grammar, sums, state) > beam * best:
+        for position in range(opened):
+            state = chart.open_states[position]
+            if (state >= 2 * symbols) == (side == LEFT) and chart.merit[state] > least:
                 chart.row_state[used] = state
                 _clear(chart.rows, used)
-                _add_scaled(chart.rows, used, rescale, sums, state)
+                _add_scaled(chart.rows, used, rescale, chart.sums, state)
                 _add_product(chart.rows, backed_off, chart.rows, used, grammar.weight, state)
                 used += 1
         if used == backed_off + 1:
@@ -243,7 +314,7 @@ def outside(
 
     A node keeps its best edge in any case, so that every node has a derivation.
     """
-    if not chart.inside[cell_of(0, words), root] > 0:
+    if chart.scale[cell_of(0, words)] == -inf or not chart.inside[cell_of(0, words), root] > 0:
         return NO_PARSE
     for cell in range(cell_of(0, words + 1)):
         forest.cell_nodes[cell] = -1
@@ -266,7 +337,7 @@ def outside(
     return done
 
 
-@subroutine
+@inlined
 def _next_node(grammar: Grammar, forest: Pruned, cell: int) -> int:
     """The cell's unexpanded node that no other one there is built from."""
     symbols = len(grammar.head)
@@ -300,7 +371,7 @@ def _offer(forest: Pruned, count: int, score: float, symbol: int, state: int, sp
     return count + 1
 
 
-@subroutine
+@inlined
 def _options(grammar: Grammar, chart: Chart, forest: Pruned, node: int) -> int:
     """Lists the ways to build a node, with scores in proportion to their inside probabilities."""
     symbols = len(grammar.head)
@@ -316,7 +387,10 @@ def _options(grammar: Grammar, chart: Chart, forest: Pruned, node: int) -> int:
         # Stop a state, or for a complete phrase also apply a unary rule.
         if state == COMPLETE:
             side, lowest, highest = LEFT, 2 * symbols, 3 * symbols + TURNED
-            for child in range(symbols):
+            for position in range(symbols):
+                child = chart.alive[cell, position]
+                if child < 0:
+                    break
                 score = chart.inside[cell, child] * grammar.unary[child, label]
                 count = _offer(forest, count, score, child, COMPLETE, -1)
         else:
@@ -334,7 +408,7 @@ def _options(grammar: Grammar, chart: Chart, forest: Pruned, node: int) -> int:
     for split in range(start + 1, end):
         before, after = cell_of(start, split), cell_of(split, end)
         phrase, beside = (before, after) if side == RIGHT else (after, before)
-        if chart.inside[beside, sibling] == 0 or chart.wants[phrase, side, sibling] < 0:
+        if chart.scale[before] + chart.scale[after] == -inf or chart.inside[beside, sibling] == 0:
             continue
         factor = exp(chart.scale[before] + chart.scale[after] - chart.scale[cell])
         factor *= chart.inside[beside, sibling]
@@ -349,7 +423,7 @@ def _options(grammar: Grammar, chart: Chart, forest: Pruned, node: int) -> int:
     return count
 
 
-@subroutine
+@inlined
 def _expand(
     grammar: Grammar,
     forest: Pruned,
@@ -387,7 +461,7 @@ def _expand(
     return found, edges
 
 
-@subroutine
+@inlined
 def _reach(
     forest: Pruned,
     found: int,

@@ -25,16 +25,16 @@ from hdstore.parser.kernel.coarse import (
     Pruned,
 )
 
-FACTORS = ("head", "sibling", "tag", "word", "lexicon", "casing", "coarse_sibling")
+FACTORS = ("head", "sibling", "tag", "word", "lexicon", "casing")
 P_HEAD, P_SIBLING, P_TAG, P_WORD, P_LEXICON, P_CASING = range(6)
 
 # An event is a vector. Symbols are the store's ids; words are positions, with -1 for none.
 COLUMNS = (
-    *("label", "parent", "head_child", "head_tag", "side", "previous", "reach", "sibling", "tag"),
-    *("initial", "head_word", "edge_word", "outcome"),
+    *("label", "parent", "head_child", "head_tag", "side", "previous", "reach", "brackets"),
+    *("sibling", "tag", "initial", "head_word", "outcome"),
 )
-LABEL, ABOVE, HEAD_CHILD, HEAD_TAG, SIDE, PREVIOUS, REACH, SIBLING, TAG, INITIAL = range(10)
-HEAD_WORD, EDGE_WORD, OUTCOME = range(10, 13)
+LABEL, ABOVE, HEAD_CHILD, HEAD_TAG, SIDE, PREVIOUS, REACH, BRACKETS = range(8)
+SIBLING, TAG, INITIAL, HEAD_WORD, OUTCOME = range(8, 13)
 
 # Columns of a word: its id, and where its hash table lies among the slots.
 WORD_ID, FIRST_SLOT, SLOT_MASK = range(3)
@@ -46,7 +46,7 @@ class Estimates(NamedTuple):
     keys: Array  # (slots, 2) hash tables of shares and weights: a key in column 0, or 0
     values: Array  # (slots, 2) the same memory as floats: the value in column 1
     levels: Array  # (factors + 1,) where each factor's levels begin
-    contexts: Array  # (levels, features + 2) the features' multipliers, a seed, the given column
+    contexts: Array  # (levels, features + 2) the features' multipliers, a seed, 1 if lexical
     events: Array  # (factors, columns) multipliers for all that a factor depends on
     mixers: Array  # (4,) multipliers for the given word, the generated word, the outcome, a share
 
@@ -55,6 +55,7 @@ class Words(NamedTuple):
     rows: Array  # (words + 1, 3) the last is no word, and its table has the word-free rows
     lexicon: Array  # (words, symbols) P(lower-cased word | tag)
     tags: Array  # (words, symbols) P(word | tag)
+    depth: Array  # (words + 1,) how many brackets are open before each word
 
 
 class Lexicalized(NamedTuple):
@@ -63,7 +64,7 @@ class Lexicalized(NamedTuple):
     edges: Array  # (_, 3) an item, the item that it continues or -1, the sibling or -1
     weights: Array  # (_,) logarithms
     node_items: Array  # (nodes, 2) first and last + 1
-    node_floor: Array  # (nodes,) items that score less are not used
+    usable: Array  # (_,) whether the item is good enough to build on
     memo_keys: Array  # (a power of two,) factors already computed for this sentence
     memo_values: Array
     event: Array  # (columns,)
@@ -108,8 +109,7 @@ def _smoothed(estimates: Estimates, rows: Array, factor: int, event: Array, lowe
         key = estimates.contexts[level, HEAD_WORD]
         for feature in range(HEAD_WORD):
             key += estimates.contexts[level, feature] * event[feature]
-        column = estimates.contexts[level, HEAD_WORD + 1]
-        given = event[column] if column >= 0 else -1
+        given = event[HEAD_WORD] if estimates.contexts[level, HEAD_WORD + 1] else -1
         key += rows[given, WORD_ID] * mixers[0]
         weight = _look_up(estimates, rows, given, key, -1.0)
         if weight >= 0:
@@ -153,6 +153,7 @@ def lexicalize(
     words: Words,
     ids: Array,
     reaches: Array,
+    head_tags: Array,
     pruned: Pruned,
     nodes: int,
     beam: float,
@@ -161,7 +162,7 @@ def lexicalize(
 ) -> int:
     """Builds the lexicalized forest, and puts its numbers of items and edges in `sizes`.
 
-    `ids` has the store's id of each symbol, and 0 last.
+    `ids` has the store's id of each symbol, and 0 last. `head_tags` has log P(head tag | symbol).
     """
     symbols = len(ids) - 1
     event, rows = out.event, words.rows
@@ -180,7 +181,7 @@ def lexicalize(
             continued, beside = pruned.edges[edge, 0], pruned.edges[edge, 1]
             state = pruned.nodes[continued, STATE]
             for item in range(out.node_items[continued, 0], out.node_items[continued, 1]):
-                if out.best[item] < out.node_floor[continued]:
+                if not out.usable[item]:
                     continue
                 position, tag = out.items[item, POSITION], out.items[item, ITEM_TAG]
                 child = out.items[item, ITEM_HEAD_CHILD]
@@ -194,7 +195,7 @@ def lexicalize(
                 # A unary rule stops on both sides at once.
                 for step in range(1 if state != COMPLETE else 2 if complete else 0):
                     at = state if state != COMPLETE else symbols + step * (2 * symbols + BARE)
-                    _face(event, ids, reaches, pruned.nodes, continued, at)
+                    _face(event, words, ids, reaches, pruned.nodes, continued, at)
                     weight += _logprob(estimates, rows, out, P_SIBLING, ids[sibling], 0.0)
                 if complete:
                     child = -1
@@ -202,18 +203,15 @@ def lexicalize(
                     _add(out, sizes, first, node, position, tag, child, item, -1, weight)
                     continue
                 for other in range(out.node_items[beside, 0], out.node_items[beside, 1]):
-                    if out.best[other] >= out.node_floor[beside]:
+                    if out.usable[other]:
                         total = weight + _dependent(estimates, words, ids, out, other, sibling)
                         _add(out, sizes, first, node, position, tag, child, item, other, total)
         out.node_items[node, 1] = sizes[0]
-        best = -inf
-        for item in range(first, sizes[0]):
-            best = max(best, out.best[item])
-        out.node_floor[node] = best + log(beam)
+        _prune(out, first, sizes[0], head_tags[symbol], log(beam))
 
     for column in range(len(event)):
         event[column] = 0
-    event[HEAD_WORD] = event[EDGE_WORD] = -1
+    event[HEAD_WORD] = -1
     first = sizes[0]
     for item in range(out.node_items[0, 0], out.node_items[0, 1]):
         weight = _dependent(estimates, words, ids, out, item, pruned.nodes[0, SYMBOL])
@@ -221,8 +219,10 @@ def lexicalize(
     return OUT_OF_ROOM if sizes[1] == len(out.edges) else sizes[0] - first
 
 
-@subroutine
-def _face(event: Array, ids: Array, reaches: Array, nodes: Array, node: int, state: int) -> None:
+@inlined
+def _face(
+    event: Array, words: Words, ids: Array, reaches: Array, nodes: Array, node: int, state: int
+) -> None:
     """Sets the features for the next step outward from a state."""
     symbols = len(ids) - 1
     rightward = state < 2 * symbols
@@ -231,8 +231,20 @@ def _face(event: Array, ids: Array, reaches: Array, nodes: Array, node: int, sta
         event[PREVIOUS] = -1 if state == 3 * symbols + BARE else 0
     else:
         event[PREVIOUS] = 0 if rightward and state >= symbols else ids[state % symbols]
-    event[EDGE_WORD] = nodes[node, END] - 1 if rightward else nodes[node, START]
-    event[REACH] = reaches[min(abs(event[EDGE_WORD] - event[HEAD_WORD]), len(reaches) - 1)]
+    start, end = nodes[node, START], nodes[node, END]
+    beyond = end - 1 - event[HEAD_WORD] if rightward else event[HEAD_WORD] - start
+    event[REACH] = reaches[min(beyond, len(reaches) - 1)]
+    event[BRACKETS] = max(-1, min(1, words.depth[end] - words.depth[start]))
+
+
+@inlined
+def _prune(out: Lexicalized, first: int, last: int, head_tags: Array, beam: float) -> None:
+    """Compares one node's items. An item's score is given its head tag, so that is weighed in."""
+    best = -inf
+    for item in range(first, last):
+        best = max(best, out.best[item] + head_tags[out.items[item, ITEM_TAG]])
+    for item in range(first, last):
+        out.usable[item] = out.best[item] + head_tags[out.items[item, ITEM_TAG]] >= best + beam
 
 
 @inlined
