@@ -42,7 +42,7 @@ class PlainModel(StrEnum):
 
 NameArgument = Annotated[
     str | None,
-    typer.Argument(metavar="[NAME]", help="An imported grammar. Default: the only one."),
+    typer.Argument(metavar="NAME", help="An imported grammar. Default: the only one."),
 ]
 GrammarAlias = Annotated[str | None, typer.Option("--grammar", hidden=True)]
 PlainModelOption = Annotated[
@@ -93,30 +93,18 @@ def import_grammar(
     db: DbOption = None,
 ) -> None:
     """Store a grammar in NLTK's notation or a Prolog DCG."""
-    from hdstore.grammars import operations
-
-    imported = operations.import_grammar(
-        open_store(db, create=True).database,
-        file,
-        name=name,
-        start=start,
-        normalize=normalize,
-        replace=replace,
-        encoding=encoding,
-        reporter=reporter(),
+    imported = open_store(db, create=True).import_grammar(
+        file, name=name, start=start, normalize=normalize, replace=replace, encoding=encoding
     )
     print(f"Imported {_summary(imported)}")
 
 
 def list_grammars(format: TableFormatOption = TableFormat.table, db: DbOption = None) -> None:
     """List the grammars and their sizes."""
-    from hdstore.grammars import operations
     from hdstore.render.tables import write_table
     from hdstore.store.grammars import StoredGrammar
 
-    write_table(
-        StoredGrammar._fields, operations.list_grammars(open_store(db).database), format, sys.stdout
-    )
+    write_table(StoredGrammar._fields, open_store(db).grammars(), format, sys.stdout)
 
 
 def remove(
@@ -124,9 +112,8 @@ def remove(
     db: DbOption = None,
 ) -> None:
     """Remove a grammar."""
-    from hdstore.grammars import operations
 
-    operations.remove_grammar(open_store(db, write=True).database, name)
+    open_store(db, write=True).remove_grammar(name)
     print(f"Removed {name}.")
 
 
@@ -152,7 +139,7 @@ def export(
     grammar: GrammarAlias = None,
     db: DbOption = None,
 ) -> None:
-    """Write a grammar, or a model of the treebank, for NLTK or Prolog."""
+    """Write a grammar or a treebank's model for NLTK or Prolog."""
     from hdstore.grammars import operations
     from hdstore.text.words import split_tokens
 
@@ -170,15 +157,7 @@ def export(
             )
         )
     else:
-        _write(
-            operations.export_grammar(
-                store.database,
-                name,
-                reporter=reporter(),
-                format=format or Notation.pcfg,
-                normalize=normalize,
-            )
-        )
+        _write(store.export_grammar(name, format=format or Notation.pcfg, normalize=normalize))
 
 
 def cnf(
@@ -198,7 +177,10 @@ def cnf(
     grammar: GrammarAlias = None,
     db: DbOption = None,
 ) -> None:
-    """Convert to Chomsky normal form, keeping each sentence's probability."""
+    """Convert to Chomsky normal form.
+
+    Each sentence keeps its probability, and its parses their shape.
+    """
     from hdstore.grammars import operations
 
     store = open_store(db, write=new_name is not None)
@@ -218,15 +200,14 @@ def check(
     grammar: GrammarAlias = None,
     db: DbOption = None,
 ) -> None:
-    """Report sums that are not 1, useless symbols, and improper grammars.
+    """Report wrong sums, useless symbols and improper grammars.
 
     The exit status is 1 if there is anything to report.
     """
-    from hdstore.grammars import operations
 
     store = open_store(db)
     name = _chosen(store, name or grammar, model)
-    found = operations.check_stored_grammar(store.database, name)
+    found = store.check_grammar(name)
     lines = list(found.problems) or ["every sum is 1, and no symbol is useless"]
     if found.proper:
         lines.append("the grammar is proper: derivations end with probability 1")
@@ -237,13 +218,12 @@ def check(
 
 def _chosen(store: Store, name: str | None, model: str | None) -> str | None:
     """The grammar that is meant, or None for the treebank's."""
-    from hdstore.grammars import operations
 
     if name is not None and model is not None:
         raise typer.BadParameter("name a grammar or a --model, not both")
     if name is not None or model is not None:
         return name
-    names = [grammar.name for grammar in operations.list_grammars(store.database)]
+    names = [grammar.name for grammar in store.grammars()]
     if len(names) > 1:
         raise typer.BadParameter(f"name one of {', '.join(names)}, or pass --model pcfg")
     if not names:

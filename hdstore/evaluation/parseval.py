@@ -33,6 +33,10 @@ def evaluate(
     about its words is left out.
     """
     gold, test = list(gold_trees), list(test_trees)
+    if not all(
+        isinstance(tree, Tree) for tree in (*gold, *(each for each in test if each is not None))
+    ):
+        raise InputError("evaluate takes lists of Trees; for paths, use evaluate_files")
     if len(gold) != len(test):
         raise InputError(
             f"there are {len(gold)} gold trees but {len(test)} parses; pass None for a failed parse"

@@ -174,7 +174,8 @@ class _WayFinder:
         labels = dict.fromkeys(production.lhs for production in productions)
         node = {label: number for number, label in enumerate(labels, len(productions) + 1)}
         edges: list[list[Edge]] = [[(0.0, (number,)) for number in node.values()]]
-        edges += [[(0.0, ())] for _ in productions] + [[] for _ in labels]
+        edges.extend([(0.0, ())] for _ in productions)
+        edges.extend([] for _ in labels)
         for number, production in enumerate(productions, 1):
             children = (number, *(node[label] for label in production.labels))
             weight = math.log(production.p) if production.p else -math.inf

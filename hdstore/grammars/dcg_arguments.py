@@ -5,14 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from hdstore.errors import InputError
 from hdstore.grammars import spelling
-from hdstore.grammars.dcg_rules import Call, DcgRule, Nonterminal
+from hdstore.grammars.dcg_rules import PRODUCT, Call, DcgRule, Nonterminal
 from hdstore.grammars.prolog_terms import Term
 from hdstore.grammars.shapes import CLOSE, HOLE, Shape
 from hdstore.parser.rules import Word
 
 Place = tuple[Nonterminal, int]  # an argument of a nonterminal, from 0
-
-_PRODUCT = "{P is 0.5 * P1 * P2}"
 
 
 def _places(*calls: Call) -> Iterator[tuple[Place, Term]]:
@@ -34,11 +32,11 @@ class Roles:
         features: set[Place] = set()
         trees: set[Place] = set()
         for rule in rules:
-            computed = {variable for goal in rule.goals for variable in goal.variables()}
+            computed = set(rule.goal.variables() if rule.goal else ())
             in_body = list(_places(*rule.calls))
             uses = Counter(argument for _, argument in in_body)
             for place, argument in _places(rule.head):
-                if argument in computed or (argument.kind == "number" and "." in argument.name):
+                if argument in computed or argument.is_float:
                     probabilities.add(place)
                 if _is_structure(argument):
                     trees.add(place)
@@ -70,21 +68,20 @@ class Roles:
         children = [
             term for call in rule.calls for term in _arguments_at(self._probabilities, call)
         ]
-        factors = own
-        if rule.goals:
-            goal, *others = rule.goals
-            computes = goal.is_operator("is", "=") and len(goal.arguments) == 2
-            if others or not computes or list(goal.arguments[:1]) != own or own[0] in children:
-                raise InputError(
-                    f"braces may only compute the rule's probability, as in {_PRODUCT}"
-                )
-            factors = list(goal.arguments[1:])
+        result, factors = own, own
+        if rule.goal:
+            result, factors = list(rule.goal.arguments[:1]), list(rule.goal.arguments[1:])
         constant, variables = _product(factors)
         distinct = {term for term in children if term.kind == "variable"}
-        if len(own) > 1 or len(distinct) < len(children) or sorted(variables) != sorted(children):
+        if (
+            len(own) > 1
+            or result != own
+            or (rule.goal and own[0] in children)
+            or not sorted(variables) == sorted(children) == sorted(distinct)
+        ):
             raise InputError(
                 f"the probability of {rule.head.name} must be a constant times that of each child, "
-                f"as in {_PRODUCT}"
+                f"as in {PRODUCT}"
             )
         return constant if self.weighted else None
 

@@ -12,6 +12,7 @@ from hdstore.grammars.prolog_terms import Term, read_clauses
 from hdstore.parser.rules import Word
 
 MAX_ALTERNATIVES = 10_000
+PRODUCT = "{P is 0.5 * P1 * P2}"
 _HARMLESS_DIRECTIVES = ("table", "dynamic", "discontiguous", "encoding", "module", "use_module")
 _CONTROL = ("!", "\\+", "->", "*->", "-->", ":-", ",", ";", "|", "{}", ":", "=", "is")
 
@@ -31,7 +32,7 @@ class DcgRule(NamedTuple):
     line: int
     head: Call
     body: tuple[Call | Word, ...]
-    goals: tuple[Term, ...]  # what stands in braces
+    goal: Term | None  # `Variable is Expression`, from the braces
 
     @property
     def calls(self) -> list[Call]:
@@ -66,9 +67,18 @@ def _rules_of(line: int, clause: Term) -> Iterator[DcgRule]:
     if head.is_operator(","):
         raise InputError("pushback is beyond a context-free grammar; keep one name before -->")
     for steps in _alternatives(body):
-        goals = tuple(step for step in steps if isinstance(step, Term))
+        goals = [step for step in steps if isinstance(step, Term)]
+        if len(goals) > 1 or not all(map(_computes, goals)):
+            raise InputError(f"braces may only compute the rule's probability, as in {PRODUCT}")
         symbols = tuple(step for step in steps if not isinstance(step, Term))
-        yield DcgRule(line, _call(head), symbols, goals)
+        yield DcgRule(line, _call(head), symbols, goals[0] if goals else None)
+
+
+def _computes(goal: Term) -> bool:
+    if not goal.is_operator("is", "=") or len(goal.arguments) != 2:
+        return False
+    result, value = goal.arguments
+    return result.kind == "variable" and (goal.name == "is" or value.is_float)
 
 
 def _alternatives(body: Term) -> list[list[Call | Word | Term]]:

@@ -19,6 +19,10 @@ class Term(NamedTuple):
     def is_operator(self, *names: str) -> bool:
         return self.kind == "compound" and self.name in names
 
+    @property
+    def is_float(self) -> bool:
+        return self.kind == "number" and not self.name.isdigit()
+
     def variables(self) -> list["Term"]:
         if self.kind == "variable":
             return [self]

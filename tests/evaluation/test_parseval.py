@@ -154,6 +154,8 @@ def test_files_that_do_not_match(score_files, gold, test, message):
 
 
 def test_lists_that_cannot_be_scored():
+    with pytest.raises(InputError, match="use evaluate_files"):
+        evaluate("gold.mrg", "test.mrg")
     with pytest.raises(InputError, match="1 gold trees but 0 parses"):
         evaluate([read_tree(ONE)], [])
     with pytest.raises(InputError, match="no gold tree of at most 1 words"):

@@ -97,6 +97,7 @@ def test_a_tree_argument_that_reorders_is_set_aside_with_a_notice(make_database)
         ("x, [b] --> [a].", "pushback"),
         ("x --> [W], {noun(W)}.", "W is a variable"),
         ("x --> [a], {write(a)}.", "braces may only"),
+        ("x(N) --> [a], {N = sg}.", "braces may only"),
         ('x --> "abc".', "write words as in"),
         ("x --> NP.", "NP is a variable"),
         ("noun(owl).", "not a grammar rule"),
