@@ -65,7 +65,10 @@ def _without(factors: Sequence[Factor], others: Sequence[Factor]) -> tuple[Facto
 
     The same event cancels wherever it stands, but first against one over the same words.
     """
-    for same in (lambda f: (f.view, f.event, f.span), lambda f: (f.view, f.event)):
+    for same in (
+        lambda f: (f.view, f.event, f.value, f.span),
+        lambda f: (f.view, f.event, f.value),
+    ):
         shared = Counter(map(same, factors)) & Counter(map(same, others))
         sides = []
         for side in (factors, others):

@@ -129,10 +129,13 @@ class Chart:
         found: list[Span] = []
         start = 0
         while start < len(self.words):
-            end, label = start + 1, ""
-            for symbol, ends in sorted(self._symbol_ends[start].items(), key=str, reverse=True):
-                if isinstance(symbol, str) and ends.bit_length() > end:
-                    end, label = ends.bit_length() - 1, symbol
+            tags = {rule.lhs for rule in self._leaves[start]}
+            reaches = [
+                (ends.bit_length() - 1, symbol not in tags, symbol)
+                for symbol, ends in self._symbol_ends[start].items()
+                if isinstance(symbol, str) and ends >> start + 1
+            ]
+            end, _, label = max(reaches, default=(start + 1, False, ""))
             found.append((start, end, label))
             start = end
         return found

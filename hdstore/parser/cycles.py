@@ -10,6 +10,7 @@ Term = tuple[float, list[int]]
 
 _NEWTON_STEPS = 200
 _RESIDUAL = 4e-15
+_MAX_DENSE = 300
 
 
 def components(edges: Sequence[Sequence[Edge]], root: int) -> list[tuple[list[int], bool]]:
@@ -53,31 +54,44 @@ def least_solution(equations: Sequence[Sequence[Term]]) -> list[float] | None:
     Newton's method from zero. Unary cycles give linear equations, which its first step solves;
     only empty rules, as in A -> A A, multiply unknowns together.
     """
-    import numpy as np
-
-    size = len(equations)
     linear = all(len(unknowns) < 2 for terms in equations for _, unknowns in terms)
-    x = [0.0] * size
+    x = [0.0] * len(equations)
     for _ in range(_NEWTON_STEPS):
         residual = [-value for value in x]
-        slope = np.identity(size)
+        slopes: dict[tuple[int, int], float] = {(row, row): 1.0 for row in range(len(x))}
         for row, terms in enumerate(equations):
             for coefficient, unknowns in terms:
                 values = [x[unknown] for unknown in unknowns]
                 residual[row] += coefficient * math.prod(values)
                 for position, unknown in enumerate(unknowns):
                     others = values[:position] + values[position + 1 :]
-                    slope[row, unknown] -= coefficient * math.prod(others)
+                    slope = coefficient * math.prod(others)
+                    slopes[row, unknown] = slopes.get((row, unknown), 0.0) - slope
         if all(abs(gap) <= _RESIDUAL * value for gap, value in zip(residual, x, strict=True)):
             break
-        try:
-            step = np.linalg.solve(slope, residual)
-        except np.linalg.LinAlgError:
-            return None
+        step = _solve(slopes, residual)
         # Below a solution every step goes up; one that goes down has passed where it would be.
-        if not np.isfinite(step).all() or step.min() < -1e-6 * max(1.0, *x):
+        if step is None or not math.isfinite(sum(step)) or min(step) < -1e-6 * max(1.0, *x):
             return None
-        x = (step + x).tolist()
+        x = [value + change for value, change in zip(x, step, strict=True)]
         if linear:
             break
     return x
+
+
+def _solve(matrix: dict[tuple[int, int], float], right: list[float]) -> list[float] | None:
+    """The solution of a linear system, or None if it is singular."""
+    import numpy as np
+
+    size, values, places = len(right), list(matrix.values()), tuple(np.array(list(matrix)).T)
+    try:
+        if size <= _MAX_DENSE:
+            dense = np.zeros((size, size))
+            dense[places] = values
+            return list(map(float, np.linalg.solve(dense, right)))
+        from scipy.sparse import csc_matrix
+        from scipy.sparse.linalg import splu
+
+        return list(map(float, splu(csc_matrix((values, places))).solve(np.array(right))))
+    except (np.linalg.LinAlgError, RuntimeError):
+        return None

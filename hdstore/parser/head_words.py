@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from hdstore.parser.chart import Chart
 from hdstore.parser.rules import Rule
+from hdstore.parser.unfolding import check_size
 
 _Entry = tuple[str, int, int]  # label, start, end
 _Headed = dict[str, list[tuple[Rule, int]]]
@@ -16,6 +17,7 @@ class HeadWords:
         self._chart = chart
         self._p1 = p1
         self._known: dict[_Entry, _Headed] = {}
+        self._size = 0  # each step here would be at least one edge of the forest
 
     def of(self, label: str, start: int, end: int) -> _Headed:
         """For each possible head word, the rules that it can head there, with their prefixes."""
@@ -44,6 +46,8 @@ class HeadWords:
                         unopened.append(child)
                     waiting.setdefault(child, []).append((entry, rule, prefix))
                     arrivals += [(entry, rule, prefix, word) for word in self._known[child]]
+                    self._size += 1
+            check_size(self._size + len(arrivals))
 
         # Then each word goes up as far as it can, round unary cycles too.
         tried = set()
@@ -55,4 +59,5 @@ class HeadWords:
             if word not in self._known[entry]:
                 self._known[entry][word] = []
                 arrivals += [(*user, word) for user in waiting.get(entry, ())]
+                check_size(len(arrivals))
             self._known[entry][word].append((rule, prefix))

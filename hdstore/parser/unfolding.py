@@ -15,7 +15,7 @@ from hdstore.parser.kbest import Edge
 from hdstore.parser.results import ChartEntry
 from hdstore.parser.rules import EMPTY_PREFIX, Symbol, Word
 
-MAX_FOREST_EDGES = 2_000_000
+MAX_FOREST_EDGES = 1_500_000
 
 Choice = tuple[float, Hashable]  # a log weight, and a context
 Expansion = tuple[float, int, Hashable]  # a log weight, a right side, and the context handed down
@@ -25,6 +25,11 @@ _NO_CONTEXT: Sequence[Choice] = ((0.0, None),)
 
 class ForestTooLargeError(HdstoreError):
     """A sentence that is too ambiguous for the memory that an exact search may take."""
+
+
+def check_size(edges: int) -> None:
+    if edges > MAX_FOREST_EDGES:
+        raise ForestTooLargeError(f"its forest has over {MAX_FOREST_EDGES:,} edges; split it")
 
 
 class Weights:
@@ -103,10 +108,7 @@ class _Unfolding:
                 for weight, prefix, handed in self._weights.expansions(what, start, end, context):
                     self._add_splits(edges, weight, prefix, start, end, handed)
             size += len(edges)
-            if size > MAX_FOREST_EDGES:
-                raise ForestTooLargeError(
-                    f"its forest has over {MAX_FOREST_EDGES:,} edges; split the sentence"
-                )
+            check_size(size)
         return Forest(self._edges, self._items)
 
     def _node(self, what: str | int, start: int, end: int, context: Hashable) -> int:

@@ -2,11 +2,11 @@
 
 import json
 from collections import defaultdict
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from random import Random
 
 from hdstore.errors import StoreError
-from hdstore.models.exact.views import CACHED_LOOKUPS, Estimate, Lottery, Views
+from hdstore.models.exact.views import CACHED_LOOKUPS, NEVER_SEEN, Estimate, Lottery, Views
 from hdstore.resources import query_text
 
 _SETTING_RANGES = {
@@ -23,7 +23,6 @@ class Lexicon:
     """The words as they were counted."""
 
     view = "lexicon"
-    _known_view = "lexicon"
 
     def __init__(self, views: Views) -> None:
         self._views = views
@@ -39,17 +38,16 @@ class Lexicon:
 
     def _tags(self, word: str) -> dict[str, Estimate]:
         """P(word | tag) for each tag that can give the word."""
-        rows = self._views.estimates(self._known_view, ["tag"], word=word)
+        rows = self._views.estimates("lexicon", ["tag"], word=word)
         return {tag: estimate for (tag,), estimate in rows.items()}
 
     def _words(self, tag: str) -> list[tuple[str, float]]:
-        rows = self._views.estimates(self._known_view, ["word"], tag=tag)
+        rows = self._views.estimates("lexicon", ["word"], tag=tag)
         return [(word, estimate.p) for (word,), estimate in rows.items()]
 
 
 class SmoothedLexicon(Lexicon):
     view = "lexicon_smoothed"
-    _known_view = "lexicon_known"
 
     def __init__(self, views: Views) -> None:
         super().__init__(views)
@@ -63,6 +61,8 @@ class SmoothedLexicon(Lexicon):
         self._class_tags: defaultdict[str, dict[str, Estimate]] = defaultdict(dict)
         for (word, tag), estimate in views.estimates("lexicon_unknown", ["word", "tag"]).items():
             self._class_tags[word][tag] = estimate
+        rows = views.estimates("lexicon_weight", ["tag"], "each_known_word, NULL, NULL")
+        self._open_tags = {tag: estimate for (tag,), estimate in rows.items()}
 
     def spell(self, word: str) -> str:
         if self.tags(word):
@@ -76,11 +76,27 @@ class SmoothedLexicon(Lexicon):
         return next((self._classes[fit] for fit in fits if fit in self._classes), word)
 
     def _tags(self, word: str) -> dict[str, Estimate]:
-        return self._class_tags.get(word) or super()._tags(word)
+        if word in self._class_tags:
+            return self._class_tags[word]
+        shares = self._views.estimates("lexicon_share", ["tag"], "share, n, total", word=word)
+        tags = dict(self._open_tags) if shares and word else {}
+        for (tag,), seen in shares.items():
+            tags[tag] = seen._replace(p=seen.p + tags.get(tag, NEVER_SEEN).p)
+        return tags
 
     def _words(self, tag: str) -> list[tuple[str, float]]:
         classes = [(name, tags[tag].p) for name, tags in self._class_tags.items() if tag in tags]
-        return super()._words(tag) + classes
+        return [*self._views.select("lexicon_share", ["word", "share"], tag=tag), *classes]
+
+    def draw(self, tag: str, random: Random) -> str | None:
+        word = super().draw(tag, random)
+        if word is None and tag in self._open_tags:
+            return random.choice(self._known_words)
+        return word
+
+    @cached_property
+    def _known_words(self) -> list[str]:
+        return sorted(word for (word,) in self._views.select("known_words", ["word"]) if word)
 
 
 def _check_settings(views: Views) -> None:

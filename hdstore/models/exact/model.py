@@ -45,7 +45,7 @@ ESTIMATORS: dict[str, type[Estimator]] = {
 # With no more rules than this, the whole search is always tried.
 TEXTBOOK_RULES = 500
 # With more, it is tried while rules × words³ stays within this.
-MAX_EXACT_WORK = 1_000_000
+MAX_EXACT_WORK = 500_000
 # Otherwise, it keeps to the spans with at least this posterior: the first that yields a parse.
 SPAN_THRESHOLDS = (1e-2, 1e-4, 1e-6)
 

@@ -3,7 +3,7 @@
 -- `same` is how often the label is a head child, or 0 if this head word cannot head it.
 CREATE VIEW child_heads_smoothed AS
 WITH contexts AS (
-    SELECT
+    SELECT DISTINCT -- so that SQLite works out `same` once
         child.label,
         head.word AS head,
         child.p * EXISTS (

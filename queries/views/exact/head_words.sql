@@ -6,6 +6,7 @@ WITH pairs AS (
         label.text AS label,
         label.id AS label_id,
         head.word AS head,
+        head.is_class,
         -- One sum over lexicon_smoothed would say the same, but could use no index.
         coalesce((
             SELECT sum(tags.p * known.p)
@@ -14,18 +15,21 @@ WITH pairs AS (
             WHERE tags.label = label.text AND known.tag = tags.tag AND known.word = head.word
         ), (
             SELECT sum(tags.p * classes.p)
-            FROM lexicon_unknown AS classes
-            CROSS JOIN label_tags AS tags
-            WHERE tags.label = label.text AND classes.tag = tags.tag AND classes.word = head.word
+            FROM label_tags AS tags
+            CROSS JOIN lexicon_unknown AS classes
+            WHERE
+                head.is_class AND tags.label = label.text
+                AND classes.tag = tags.tag AND classes.word = head.word
         )) AS p
-    FROM label
-    CROSS JOIN exact_vocabulary AS head
+    FROM exact_vocabulary AS head
+    CROSS JOIN label
 )
 
 SELECT
     label,
     head,
     p,
-    label_id
+    label_id,
+    is_class
 FROM pairs
 WHERE p > 0;

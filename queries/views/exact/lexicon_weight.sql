@@ -6,7 +6,6 @@ CREATE VIEW lexicon_weight AS
 WITH spare AS (
     SELECT
         context.tag_id,
-        context.n AS total,
         setting.discount * (context.kinds - EXISTS (
             SELECT 1
             FROM leaf_count AS seen
@@ -22,9 +21,10 @@ SELECT
     tag.text AS tag,
     spare.weight,
     spare.weight * (1 - spare.open_share) AS unknown_words,
-    spare.weight * spare.open_share
-    / (SELECT max(1, count(*)) FROM known_words AS known WHERE known.word != '') AS each_known_word,
-    spare.total,
+    iif(spare.open_share = 0, 0, spare.weight * spare.open_share / (
+        SELECT max(1, count(*)) FROM known_words AS known
+        WHERE known.word != ''
+    )) AS each_known_word,
     spare.tag_id
 FROM spare
 INNER JOIN label AS tag ON tag.id = spare.tag_id;

@@ -2,8 +2,26 @@
 -- it, so a rule gets nothing unless one of them has headed it, and every derivation can finish.
 -- p = (sum over tags of P(rule, tag | label) * P(head | tag)) / P(head | label)
 CREATE VIEW p1_backoff AS
-WITH pairs AS (
-    SELECT
+-- No row repeats: DISTINCT only stops SQLite from working out each sum again wherever it is used.
+WITH context AS (
+    SELECT DISTINCT
+        label,
+        label_id,
+        head,
+        is_class,
+        p
+    FROM head_words
+),
+
+seen AS (
+    SELECT DISTINCT
+        label_id,
+        rule_id
+    FROM rule_tag_count
+),
+
+pairs AS (
+    SELECT DISTINCT
         context.label,
         coalesce(
             rule.text, context.label || iif(context.head = '', ' ->', ' -> ' || context.head)
@@ -23,14 +41,14 @@ WITH pairs AS (
             WHERE
                 tags.label = context.label AND tags.rule_id = seen.rule_id
                 AND classes.tag = tags.tag AND classes.word = context.head
-                AND context.head GLOB '<unk*'
+                AND context.is_class
         )) / context.p AS p,
         coalesce(rule.head_slot, 0) AS head_slot,
         seen.rule_id
-    FROM head_words AS context
-    INNER JOIN (SELECT DISTINCT counted.label_id, counted.rule_id FROM rule_tag_count AS counted) AS seen
-        ON seen.label_id = context.label_id
+    FROM context
+    CROSS JOIN seen
     LEFT JOIN rule ON rule.id = seen.rule_id
+    WHERE seen.label_id = context.label_id
 )
 
 SELECT
