@@ -1,5 +1,6 @@
 """The commands that look into a store: sql, query and search."""
 
+import os
 import re
 import shutil
 import sys
@@ -138,11 +139,13 @@ def search(
     """Find the nodes that match a Tregex pattern.
 
     \b
-    A < B   parent of       A << B   ancestor of    A <# B   its head child is
-    A > B   child of        A >> B   descendant of  A <<# B  is headed by
-    A <, B  first child is  A $ B    sister of      A . B    just before
-    A <- B  last child is   A $+ B   left sister of A .. B   before
-    ! not   | or   [ ] group   /regex/   __ any node   NP=x names a node
+    A < B   has child        A << B  has descendant   A <# B   has head child
+    A > B   has parent       A >> B  has ancestor     A <<# B  is headed by
+    A <, B  has first child  A $ B   has sister       A . B    is just before
+    A <- B  has last child   A $+ B  has next sister  A .. B   is before
+
+    \b
+    ! not    | or    [ ] group    /regex/    __ any node    NP=x names a node
     """
     from hdstore.render.tables import write_table
 
@@ -173,6 +176,8 @@ def _match_lines(rows: "Rows") -> Iterator[str]:
 
     names = rows.columns[len(COLUMNS) :]
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    is_styled = width and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    bold, plain = ("\x1b[1m", "\x1b[0m") if is_styled else ("", "")
     for treebank, tree, label, before, match, after, _, *named in rows.stream():
         before, label, match, after = map(printable, (before, label or "", match, after))
         # Two control characters, which `printable` leaves nowhere else, mark what is to be bold.
@@ -181,5 +186,4 @@ def _match_lines(rows: "Rows") -> Iterator[str]:
         line += "".join(f"  {n}={printable(w)}" for n, w in zip(names, named, strict=True))
         if width:
             line = textwrap.fill(line, width, subsequent_indent="    ", break_on_hyphens=False)
-        bold, plain = ("\x1b[1m", "\x1b[0m") if width else ("", "")
         yield line.replace("\x01", bold).replace("\x02", plain) + "\n"

@@ -71,7 +71,9 @@ def example_finder(db: Database) -> ExampleFinder:
                 tree,
                 tuple(sentence.split(" ")),
                 range(start, stop),
-                frozenset({head if "head" in given else None, dependent} - {None}),
+                frozenset(
+                    at for key, at in (("head", head), ("dependent", dependent)) if key in given
+                ),
             )
             for treebank, tree, sentence, start, stop, head, dependent in rows[:_SHOWN]
         )

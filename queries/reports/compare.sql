@@ -1,4 +1,4 @@
--- The words or rules in which two treebanks differ most. Either may be held out.
+-- The words or rules in which two treebanks differ most, held out or not.
 -- One row: a word or a rule over labels, with its count and its rate per thousand in each.
 -- chi2 is Pearson's statistic for the 2 x 2 table of (this item, any other) by treebank.
 -- :first  a treebank

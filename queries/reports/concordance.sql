@@ -31,9 +31,9 @@ found AS (
 
 SELECT
     found.tree,
-    coalesce(group_concat(word.text, ' ') FILTER (WHERE near.stop < found.position), '') AS before,
+    coalesce(group_concat(iif(near.stop < found.position, word.text, NULL), ' '), '') AS "before",
     found.word,
-    coalesce(group_concat(word.text, ' ') FILTER (WHERE near.stop > found.position), '') AS after,
+    coalesce(group_concat(iif(near.stop > found.position, word.text, NULL), ' '), '') AS "after",
     found.tag
 FROM found
 CROSS JOIN tree ON found.tree = tree.id

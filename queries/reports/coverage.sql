@@ -4,15 +4,9 @@
 -- :treebank  a treebank loaded with --held-out; any other covers itself
 -- Example: treebank=sample
 WITH held_out AS (
-    SELECT
-        node.parent_id,
-        node.slot,
-        node.rule_id,
-        node.head_id,
-        node.id = node.last_id AS is_leaf,
-        node.stop > node.start AS has_words
+    SELECT node.*
     FROM sentences
-    CROSS JOIN tree ON sentences.tree = tree.id
+    INNER JOIN tree ON sentences.tree = tree.id
     CROSS JOIN node AS root ON tree.root_id = root.id
     CROSS JOIN node ON node.id BETWEEN root.id AND root.last_id
     WHERE sentences.treebank = :treebank
@@ -38,7 +32,7 @@ kind AS (
         count(*) AS n,
         head_id IN (SELECT leaf_count.word_id FROM leaf_count) AS seen
     FROM held_out
-    WHERE is_leaf AND has_words
+    WHERE id = last_id AND stop > start
     GROUP BY head_id
     UNION ALL
     SELECT
@@ -46,14 +40,14 @@ kind AS (
         count(*) AS n,
         rule_id IN (SELECT rule_parent_count.rule_id FROM rule_parent_count) AS seen
     FROM held_out
-    WHERE NOT is_leaf
+    WHERE id < last_id
     GROUP BY rule_id
     UNION ALL
     SELECT
         'word pairs' AS what,
         sum(tuple.n) AS n,
-        EXISTS (
-            SELECT 1 FROM p2_count AS p2
+        (
+            SELECT count(*) > 0 FROM p2_count AS p2
             WHERE p2.head_id = tuple.head_id AND p2.dependent_id = tuple.dependent_id
         ) AS seen
     FROM tuple
@@ -62,9 +56,12 @@ kind AS (
     SELECT
         'dependencies' AS what,
         tuple.n,
-        p2_count.n IS NOT NULL AS seen
+        p2.n IS NOT NULL AS seen
     FROM tuple
-    LEFT JOIN p2_count USING (head_id, dependent_id, rule_id, slot)
+    LEFT JOIN p2_count AS p2
+        ON
+            (tuple.head_id, tuple.dependent_id, tuple.rule_id, tuple.slot)
+            = (p2.head_id, p2.dependent_id, p2.rule_id, p2.slot)
 )
 
 SELECT

@@ -1,4 +1,4 @@
--- The sentences behind a row of p1 (head, rule) or of p2 (slot and dependent too).
+-- The sentences behind a row of p1 (head, rule) or p2 (slot, dependent too).
 -- One row: one occurrence that the row counted, so there are as many as its n.
 -- :head  the head word
 -- :rule = ''  the rule, such as VP -> VBD NP; otherwise any

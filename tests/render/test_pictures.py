@@ -126,8 +126,9 @@ def in_chromium(page, folder):
     browser = shutil.which("chromium") or pytest.skip("needs Chromium")
     path = folder / "page.html"
     path.write_text(re.sub("<meta http-equiv.*", "", page) + MEASURE, encoding="utf-8")
-    flags = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
-        --disable-component-update --disable-sync --window-size=1400,900 --dump-dom""".split()
+    flags = ["--headless", "--no-first-run", "--window-size=1400,900", "--dump-dom"]
+    for feature in ("gpu", "quic", "background-networking", "component-update", "sync"):
+        flags.append(f"--disable-{feature}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags.append("--no-sandbox")
     command = [browser, *flags, f"--user-data-dir={folder / 'profile'}", path.as_uri()]

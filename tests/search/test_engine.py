@@ -9,7 +9,8 @@ from hdstore.store.sql import run_sql
 TREES = """
 ( (S (NP-SBJ-1 (PRP$ Her) (NN owl)) (VP (VBD tried) (S (NP-SBJ (-NONE- *-1)) (VP (TO to)
   (VP (VB hoot))))) (. .)) )
-( (S (NP-SBJ (PRP It)) (VP (VBZ 's) (NP-PRD (-LRB- -LRB-) (CD 3\\/4) (, ,) (CD 0.5) (-RRB- -RRB-)))) )
+( (S (NP-SBJ (PRP It)) (VP (VBZ 's)
+  (NP-PRD (-LRB- -LRB-) (CD 3\\/4) (, ,) (CD 0.5) (-RRB- -RRB-)))) )
 """
 
 
