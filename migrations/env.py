@@ -42,6 +42,8 @@ def migrate_named_store() -> None:
     path = Path(named or "hdstore.db").resolve()
     reporter = StderrReporter()
     action = getattr(context.config.cmd_opts, "cmd", [upgrade])[0]
+    if context.is_offline_mode():
+        raise CommandError("the migrations need the store itself; leave out --sql")
     if action is downgrade:
         raise CommandError("a store cannot be downgraded; use the backup that its upgrade made")
     with explained(path):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, select
 
 from hdstore.errors import InputError, StoreError
+from hdstore.limits import MAX_TREE_WORDS
 from hdstore.store import schema
 from hdstore.store.connections import driver
 from hdstore.trees.heads import HeadFinder, HeadRules
@@ -93,7 +94,7 @@ def stored_trees(
     if chosen := treebank_ids(connection, names or ()):
         trees = trees.where(treebank.c.id.in_(chosen))
     if max_length is not None:
-        trees = trees.where(tree.c.length <= max_length)
+        trees = trees.where(tree.c.length <= min(max_length, MAX_TREE_WORDS))
     if counted_only:
         trees = trees.where(treebank.c.held_out == 0)
     finders = {key: rules.head_index for key, rules in stored_head_rules(connection).items()}

@@ -1,7 +1,7 @@
 """Puts trees into the counts and takes them out: the events, and each model's own tables."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Protocol
 
@@ -13,7 +13,8 @@ from hdstore.store.bulk import as_json
 from hdstore.store.connections import driver
 from hdstore.store.events import EVENTS, EventCounter
 from hdstore.store.exact_counts import ExactCounter, clear_exact_counts, exact_discrepancies
-from hdstore.store.markov_counts import MarkovCounter, clear_markov_counts, markov_discrepancies
+from hdstore.store.markov_check import recount_discrepancies
+from hdstore.store.markov_counts import MarkovCounter, clear_markov_counts
 from hdstore.store.nodes import Integers
 
 BATCH_NODES = 100_000
@@ -68,8 +69,8 @@ def uncount_trees(connection: Connection, tree_ids: Iterable[int]) -> None:
     if not counted:
         return
     counts = Counts(connection, -1)
-    for first, last in node_ranges(raw, counted, BATCH_NODES):
-        counts.add(_stored_nodes(raw, first, last))
+    for nodes in _node_batches(raw, counted):
+        counts.add(nodes)
     counts.finish()
 
 
@@ -80,9 +81,10 @@ def clear_counts(connection: Connection) -> None:
         connection.execute(table.delete())
 
 
-def count_discrepancies(connection: Connection) -> list[str]:
-    """How the models' count tables differ from what they count."""
-    return exact_discrepancies(connection) + markov_discrepancies(connection)
+def count_discrepancies(connection: Connection, counted_trees: Iterable[int]) -> Iterator[str]:
+    """How the models' count tables differ from the nodes of the trees that they should count."""
+    yield from exact_discrepancies(connection)
+    yield from recount_discrepancies(connection, _node_batches(driver(connection), counted_trees))
 
 
 def node_ranges(
@@ -97,6 +99,7 @@ def node_ranges(
     return ranges
 
 
-def _stored_nodes(connection: sqlite3.Connection, first: int, last: int) -> Integers:
-    values = chain.from_iterable(connection.execute(NODES_BETWEEN, (first, last)))
-    return np.fromiter(values, dtype=np.int64).reshape(-1, len(schema.node.columns))
+def _node_batches(connection: sqlite3.Connection, tree_ids: Iterable[int]) -> Iterator[Integers]:
+    for first_and_last in node_ranges(connection, tree_ids, BATCH_NODES):
+        values = chain.from_iterable(connection.execute(NODES_BETWEEN, first_and_last))
+        yield np.fromiter(values, dtype=np.int64).reshape(-1, len(schema.node.columns))

@@ -25,7 +25,7 @@ from hdstore.store.connections import (
     traceless_mode,
 )
 from hdstore.store.failures import explained
-from hdstore.store.formats import file_format, known_formats, stored_format
+from hdstore.store.formats import file_format, is_unused, known_formats, stored_format
 from hdstore.store.locking import write_lock
 from hdstore.store.views import install_views, views_are_current
 
@@ -149,7 +149,8 @@ class Database:
         """Also removes a store that was created for a write that then failed."""
         if self._close_watcher.alive and self._has_failed:
             with suppress(sqlite3.Error, OSError, StoreError):
-                self._remove_if_unused()
+                if self.version() == self._version_when_created:
+                    self._remove_if_unused()
         self._close_watcher()
 
     def __enter__(self) -> Self:
@@ -174,12 +175,16 @@ class Database:
                 install_views(connection)
 
     def _remove_if_unused(self) -> None:
-        if self.version() != self._version_when_created:
-            return
+        watcher = self._watcher
         # Leaving WAL mode fails while anyone else has the store open.
-        self._watcher.execute("PRAGMA busy_timeout = 0")
-        if self._watcher.execute("PRAGMA journal_mode = DELETE").fetchall() == [("delete",)]:
-            self._close_watcher()
+        watcher.execute("PRAGMA busy_timeout = 0")
+        if watcher.execute("PRAGMA journal_mode = DELETE").fetchall() != [("delete",)]:
+            return
+        watcher.execute("BEGIN EXCLUSIVE")
+        # Another process may have found it missing at the same time, and filled it.
+        if is_unused(watcher):
+            if os.name != "posix":
+                self._close_watcher()  # Windows cannot remove an open file
             self.path.unlink()
 
     # SQLAlchemy is slow to import, and a command that only calls `connect` never needs it.

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
+from hdstore.progress import Reporter
 from hdstore.store import schema
 from hdstore.store.bulk import insert_integers
 from hdstore.store.connections import driver
@@ -95,11 +96,13 @@ class Deriver:
             self._batch, self._is_counted = Batch(heads), counted
         return self._batch.add(tree_id, tree, self._first_id + len(self._batch))
 
-    def finish(self) -> None:
+    def finish(self, reporter: Reporter) -> None:
+        reporter.progress("Counting", 0, None)
         self._write_batch()
         for index in self._dropped_indexes:
             index.create(self._connection)
         self._counts.finish()
+        reporter.progress("Counting", 1, 1)
 
     def _write_batch(self) -> None:
         batch, self._batch = self._batch, None

@@ -8,6 +8,7 @@ from pathlib import Path
 from hdstore.errors import StoreError
 from hdstore.resources import MIGRATIONS
 from hdstore.store.connections import beside, connect, traceless_mode
+from hdstore.store.views import quoted
 
 APPLICATION_ID = 0x68647374  # "hdst", in the file's header
 
@@ -53,3 +54,13 @@ def file_format(path: Path) -> str | None:
     if revision is None and path.stat().st_size == 1:
         raise StoreError(f"{path}: this is not an hdstore store. Name a store with --db")
     return revision
+
+
+def is_unused(connection: sqlite3.Connection) -> bool:
+    """Whether the tables hold only what the migrations put there."""
+    tables = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+    return not any(
+        connection.execute(f"SELECT 1 FROM {quoted(name)} LIMIT 1").fetchall()
+        for (name,) in tables
+        if name not in ("alembic_version", "installed_view", "settings")
+    )

@@ -6,7 +6,6 @@ progress, and to take out everything that it replaces before it looks for duplic
 
 import hashlib
 import os
-import stat
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -64,9 +63,15 @@ def gathered(
         yield files
 
 
+def is_pipe(path: PathLike) -> bool:
+    """Whether this is `-`, or a path such as a shell makes for `<(command)`."""
+    with suppress(OSError):
+        return os.fspath(path) == STDIN or Path(path).is_fifo() or Path(path).is_char_device()
+    return False
+
+
 def _identity(name: str) -> str:
     """The same text for a file, from whichever folder and through whichever link it is named."""
-    with suppress(OSError):  # a member of an archive is no path of its own
-        if not stat.S_ISREG(Path(name).stat().st_mode):
-            return _STDIN_NAME
-    return name if name == _STDIN_NAME else display_name(os.path.realpath(name))
+    if name == _STDIN_NAME or is_pipe(name):
+        return _STDIN_NAME
+    return display_name(os.path.realpath(name))

@@ -51,18 +51,29 @@ def check(database: Database, reporter: Reporter = SILENT) -> list[str]:
         (verdict,) = driver(connection).execute("PRAGMA integrity_check(1)").fetchone()
         if verdict != "ok":
             raise damaged(database.path, " ".join(verdict.split()))
-        if problems := list(_missing_parts(connection)):
-            return problems
-        report_replaced_views(connection, reporter)
-        problems += _tree_problems(connection, reporter)
-        steps = (_stray_rows, _vocabulary_problems, _event_problems, count_discrepancies)
-        for done, step in enumerate(steps):
-            reporter.progress("Checking counts", done, len(steps))
-            problems += step(connection)
-        reporter.progress("Checking counts", len(steps), len(steps))
-        broken = broken_views(connection, shipped_views())
-        problems += (f"{name}: the view does not work: {why}" for name, why in broken.items())
-    return problems
+        # A layer can be judged only when the one that it comes from is sound.
+        return (
+            list(_missing_parts(connection))
+            or list(_normalized_problems(connection, reporter))
+            or list(_count_problems(connection, reporter))
+        )
+
+
+def _normalized_problems(connection: Connection, reporter: Reporter) -> Iterator[str]:
+    report_replaced_views(connection, reporter)
+    yield from _tree_problems(connection, reporter)
+    yield from _stray_rows(connection)
+    yield from _vocabulary_problems(connection)
+
+
+def _count_problems(connection: Connection, reporter: Reporter) -> Iterator[str]:
+    reporter.progress("Checking counts", 0, None)
+    counted = [tree_id for (tree_id,) in driver(connection).execute(_COUNTED_TREES)]
+    yield from _event_problems(connection, counted)
+    yield from count_discrepancies(connection, counted)
+    reporter.progress("Checking counts", 1, 1)
+    for name, why in broken_views(connection, shipped_views()).items():
+        yield f"{name}: the view does not work: {why}"
 
 
 def _missing_parts(connection: Connection) -> Iterator[str]:
@@ -134,9 +145,9 @@ def _vocabulary_problems(connection: Connection) -> Iterator[str]:
         yield f"word: rows with the wrong folded form, shape or casing: {wrong:,}"
 
 
-def _event_problems(connection: Connection) -> Iterator[str]:
+def _event_problems(connection: Connection, counted: list[int]) -> Iterator[str]:
     raw = driver(connection)
-    ranges = node_ranges(raw, (tree_id for (tree_id,) in raw.execute(_COUNTED_TREES)))
+    ranges = node_ranges(raw, counted)
     for table, events in EVENTS.items():
         statement = (
             f"SELECT count(*), count(stored.node_id) FROM ({events}) "

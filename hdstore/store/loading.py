@@ -17,7 +17,7 @@ from hdstore.store.corpus import Treebank, treebank_ids, treebanks
 from hdstore.store.counting import node_ranges, uncount_trees
 from hdstore.store.database import Database, driver
 from hdstore.store.deriving import Deriver
-from hdstore.store.intake import IncomingFile, gathered
+from hdstore.store.intake import IncomingFile, gathered, is_pipe
 from hdstore.store.vocabulary import next_id_of, remove_unused
 from hdstore.text.files import STDIN, PathLike, display_name
 from hdstore.trees.heads import HeadRules
@@ -141,9 +141,7 @@ class _Load:
         if summary.bad_trees and not (summary.trees or summary.skipped_files):
             first = summary.bad_trees[0]
             raise InputError(f"{first.problem} (no tree could be read)", first.source, first.line)
-        self.reporter.progress("Counting", 0, None)
-        self._deriver.finish()
-        self.reporter.progress("Counting", 1, 1)
+        self._deriver.finish(self.reporter)
         (summary.new_rules,) = self._raw.execute(
             "SELECT count(*) FROM rule WHERE id >= ? AND +word_id IS NULL", [first_new_rule]
         ).fetchone()
@@ -231,10 +229,10 @@ def _treebank_name(name: str | None, paths: Sequence[PathLike]) -> str:
     if not paths:
         raise InputError("nothing to load; name a file or folder")
     if name is None:
-        name = "stdin" if os.fspath(paths[0]) == STDIN else _stem(Path(paths[0]))
+        name = "stdin" if is_pipe(paths[0]) else _stem(Path(paths[0]))
     if not name.strip():
         raise InputError("the treebank needs a name; give one with --name")
-    return display_name(name) if name != STDIN else name
+    return name if name == STDIN else display_name(name)
 
 
 def _stem(path: Path) -> str:

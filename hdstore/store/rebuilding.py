@@ -52,24 +52,18 @@ class SourceTree(NamedTuple):
 
 def rebuild(database: Database, reporter: Reporter = SILENT) -> int:
     """Derives everything again from the stored trees, and returns how many there are."""
-    with database.writing("rebuild") as connection:
+    with database.writing("rebuild") as connection, collector_paused():
+        raw = driver(connection)
         _restore_missing_parts(connection)
         install_views(connection)
         report_replaced_views(connection, reporter)
-        return derive_again(connection, reporter)
-
-
-def derive_again(connection: Connection, reporter: Reporter = SILENT) -> int:
-    """The rows' part of `rebuild`. The tables must be those of the newest format."""
-    raw = driver(connection)
-    for table, condition in STRAY_SOURCES:
-        if removed := raw.execute(f"DELETE FROM {table} WHERE {condition}").rowcount:
-            reporter.notice(f"Removed rows of {table} that belonged to nothing: {removed:,}.")
-    clear_counts(connection)
-    for normalized in _NORMALIZED_TABLES:
-        connection.execute(normalized.delete())
-    deriver, trees = Deriver(connection), 0
-    with collector_paused():
+        for table, condition in STRAY_SOURCES:
+            if removed := raw.execute(f"DELETE FROM {table} WHERE {condition}").rowcount:
+                reporter.notice(f"Removed rows of {table} that belonged to nothing: {removed:,}.")
+        clear_counts(connection)
+        for normalized in _NORMALIZED_TABLES:
+            connection.execute(normalized.delete())
+        deriver, trees = Deriver(connection), 0
         for source in source_trees(connection, reporter, "Rebuilding"):
             row = deriver.add(source.id, source.tree, source.heads, source.counted)
             if row != source.row:
@@ -78,7 +72,7 @@ def derive_again(connection: Connection, reporter: Reporter = SILENT) -> int:
                     (*row, source.id),
                 )
             trees += 1
-        deriver.finish()
+        deriver.finish(reporter)
     return trees
 
 

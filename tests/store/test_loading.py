@@ -265,6 +265,21 @@ def test_a_failed_first_load_leaves_a_store_that_someone_else_has_open(tmp_path)
     assert rows(tmp_path / "new.db", "SELECT sentence FROM tree") == [("moths rest",)]
 
 
+def test_a_failed_first_load_leaves_what_a_rival_first_load_stored(tmp_path, monkeypatch):
+    path, bring_up_to_date = tmp_path / "new.db", Database._bring_up_to_date
+
+    def let_the_rival_go_first(database, revision):
+        monkeypatch.undo()
+        with Database.open(path, create=True) as rival:
+            load(rival, write(tmp_path / "a.mrg", MOTHS))
+        bring_up_to_date(database, revision)
+
+    monkeypatch.setattr(Database, "_bring_up_to_date", let_the_rival_go_first)
+    with Database.open(path, create=True) as database, pytest.raises(InputError):
+        load(database, tmp_path / "missing.mrg")
+    assert rows(path, "SELECT sentence FROM tree") == [("moths rest",)]
+
+
 def test_craft_dev_exports_as_published(make_database, shared):
     craft = shared / "treebanks/craft"
     database = make_database(craft / "dev", held_out=True)
