@@ -321,13 +321,9 @@ class Store:
         smoothing: bool = True,
     ) -> Iterator[float]:
         """`score` for each tree, lazily, all from one state of the store."""
-        from hdstore.batch.given_trees import as_tree
+        from hdstore.batch.scoring import score_stream
 
-        choice = ModelChoice(model, grammar, smoothing)
-        with self._models.session() as session:
-            scorer = session.model(choice)
-            for tree in trees:
-                yield scorer.score(as_tree(tree, as_written=grammar is not None))
+        return score_stream(self._models, trees, ModelChoice(model, grammar, smoothing))
 
     def explain(
         self,

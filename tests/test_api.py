@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import hdstore
+from hdstore.batch.stream import BATCH_SENTENCES
 from hdstore.models.registry import ModelChoice
 
 ARROW = "time flies like an arrow"
@@ -74,6 +75,14 @@ def test_score_takes_a_tree_or_its_text_with_or_without_the_root(store):
     tree = store.parse(ARROW, **PLAIN).tree
     forms = [tree, str(tree), tree.children[0], str(tree.children[0])]
     assert list(store.score_many(forms, **PLAIN)) == pytest.approx([math.log(0.005)] * 4)
+
+
+def test_scores_in_batches_equal_those_of_the_parser():
+    with hdstore.open_sample() as sample:
+        results = list(sample.parse_many(tree.words() for tree in sample.trees(max_length=8)))
+        scores = list(sample.score_many(result.tree for result in results))
+    assert len(scores) > BATCH_SENTENCES
+    assert scores == pytest.approx([result.parses[0].logprob for result in results])
 
 
 def test_a_model_is_kept_until_a_load_or_unload(store, examples, builds):

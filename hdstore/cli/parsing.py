@@ -142,7 +142,7 @@ def score(
 
     Logarithms are natural, and -inf stands for a tree that the model cannot generate.
     """
-    from hdstore.batch.given_trees import given_trees
+    from hdstore.batch.scoring import given_trees
     from hdstore.text.decoding import read_text
     from hdstore.text.files import display_name
 

@@ -8,6 +8,7 @@ def plot_speed_against_f1(measured, path):
     """`measured` maps each parser's name to its result, and includes "BLLIP"."""
     import matplotlib
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
@@ -24,7 +25,9 @@ def plot_speed_against_f1(measured, path):
         for name, (f1, speed) in group.items():
             axes.annotate(name, (speed, f1), xytext=(0, 7), textcoords="offset points", ha="center")
     axes.set_xscale("log")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}×")
+    axes.minorticks_off()
     axes.set_xlabel("Sentences a second on one core, over BLLIP's default")
     axes.set_ylabel("F1 on CRAFT dev, up to 40 words")
     axes.margins(0.14)

@@ -1,14 +1,31 @@
-"""Reads the trees that are to be scored, in the shape that their model gives trees."""
+"""Scores given trees, after putting them in the shape that their model gives trees."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
+from hdstore.batch.stream import BATCH_SENTENCES
 from hdstore.errors import InputError
+from hdstore.models.cache import ModelCache
+from hdstore.models.registry import ModelChoice
 from hdstore.trees import layout, prolog
 from hdstore.trees.reading import read_tree, read_trees
 from hdstore.trees.tree import ROOT, Tree
 
 
-def as_tree(given: Tree | str, as_written: bool) -> Tree:
+def score_stream(
+    cache: ModelCache, trees: Iterable[Tree | str], choice: ModelChoice
+) -> Iterator[float]:
+    shaped = (_as_tree(tree, as_written=choice.grammar is not None) for tree in trees)
+    with cache.session() as session:
+        model = session.model(choice)
+        if hasattr(model, "score_many"):  # it can fetch the rows for many trees at once
+            while batch := list(islice(shaped, BATCH_SENTENCES)):
+                yield from model.score_many(batch)
+        else:
+            yield from map(model.score, shaped)
+
+
+def _as_tree(given: Tree | str, as_written: bool) -> Tree:
     """A tree from brackets; or the one given, under the root that a treebank's models expect."""
     if isinstance(given, Tree):
         return given if as_written or given.label == ROOT else Tree(ROOT, (given,))
