@@ -44,7 +44,10 @@ def factor_table(
         "View": [escaped(one.view) for one in factors],
         "Level": [escaped(one.level or "") if one.level != one.view else "" for one in factors],
     }
-    below = (" · ".join(filter(None, row)) for row in zip(*sources.values(), strict=True))
+    below = (
+        " · ".join(filter(None, (over, view, level and f"level {level}")))
+        for over, view, level in zip(*sources.values(), strict=True)
+    )
     events = [
         _event(factor, text if narrow else "", examples)
         for factor, text in zip(factors, below, strict=True)
@@ -91,7 +94,7 @@ def _fraction(factor: Factor) -> str:
 
 def _evidence(factor: Factor, examples: ExampleFinder) -> str:
     keys = ", ".join(
-        f"{column} <code>{escaped(str(value))}</code>"
+        f"{column.replace('_', ' ')} <code>{escaped(str(value))}</code>"
         for column, value in example_keys(factor).items()
     )
     items = "".join(map(_example, examples(factor)))

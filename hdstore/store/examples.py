@@ -12,6 +12,8 @@ from hdstore.trees.tree import ROOT
 
 _CANDIDATES = 40  # the shortest of these are shown, so that a frequent word costs no more
 _SHOWN = 3
+_DEPENDENCY_KEYS = ("slot", "dependent_label", "dependent")
+_KEYS = ("label", "rule", "head", *_DEPENDENCY_KEYS)
 
 _OCCURRENCES = """
 SELECT found.treebank, found.tree, tree.sentence, phrase.start, phrase.stop, head.start, {dependent}
@@ -47,22 +49,20 @@ ExampleFinder = Callable[[Factor], tuple[Example, ...]]
 
 def example_keys(factor: Factor) -> dict[str, str | int]:
     """What an example must have, as columns of `rule_events` or `dependencies`."""
-    keys: dict[str, str | int | None] = {
-        "label": ROOT if factor.view.startswith("ptop") else None,
-        "rule": factor.rule,
-        "head": factor.head and normalize(factor.head),
-        "slot": factor.slot,
-        "dependent": factor.dependent and normalize(factor.dependent),
-    }
-    given = {column: value for column, value in keys.items() if value is not None}
-    return given if given.keys() & {"rule", "head"} else {}
+    if factor.rule is None and factor.head is None:
+        return {}
+    keys: dict[str, str | int] = {"label": ROOT} if factor.view.startswith("ptop") else {}
+    for column in _KEYS:
+        if (value := getattr(factor, column, None)) is not None:
+            keys[column] = normalize(value) if column in ("head", "dependent") else value
+    return keys
 
 
 def example_finder(db: Database) -> ExampleFinder:
     @cache
     def find(keys: tuple[tuple[str, str | int], ...]) -> tuple[Example, ...]:
         given = dict(keys)
-        shape = _OF_DEPENDENCY if given.keys() & {"slot", "dependent"} else _OF_RULE
+        shape = _OF_DEPENDENCY if given.keys() & _DEPENDENCY_KEYS else _OF_RULE
         tests = " AND ".join(f"{column} = :{column}" for column in given)
         rows = run_sql(db, _OCCURRENCES.format(**shape, tests=tests, limit=_CANDIDATES), given)
         return tuple(
@@ -72,7 +72,7 @@ def example_finder(db: Database) -> ExampleFinder:
                 tuple(sentence.split(" ")),
                 range(start, stop),
                 frozenset(
-                    at for key, at in (("head", head), ("dependent", dependent)) if key in given
+                    at for at in (head if "head" in given else None, dependent) if at is not None
                 ),
             )
             for treebank, tree, sentence, start, stop, head, dependent in rows[:_SHOWN]
