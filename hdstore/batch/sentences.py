@@ -27,6 +27,10 @@ class Pause(Enum):
 PAUSE: Final = Pause.PAUSE
 
 
+class CutLine(Sentence):
+    """The beginning of a line that was too long to read."""
+
+
 def as_sentence(given: SentenceLike) -> Sentence:
     """From a string of tokens, a list of tokens, or a list of (word, tag) pairs."""
     if isinstance(given, Sentence):
@@ -50,8 +54,6 @@ def _checked(tokens: Sequence[Any]) -> tuple[str, ...]:
 def tagged_sentence(line: str, source: str | None = None, number: int | None = None) -> Sentence:
     """From `word/TAG` tokens. The last slash divides them, so `3/4/CD` is the word `3/4`."""
     tokens = split_tokens(line)
-    if len(line) > limits.MAX_LINE_CHARACTERS:
-        return Sentence(tuple(tokens))  # it was cut short, and will be marked as too long
     pairs = [token.rpartition("/") for token in tokens]
     for token, (word, _, tag) in zip(tokens, pairs, strict=True):
         if not word or not tag:
@@ -71,7 +73,10 @@ def read_sentences(
             yield from map(Sentence, split_prose(passage) or [()])
     else:
         for number, line in enumerate(lines, 1):
-            yield tagged_sentence(line, source, number) if tagged else as_sentence(line)
+            if len(line) > limits.MAX_LINE_CHARACTERS:
+                yield CutLine(tuple(split_tokens(line)))
+            else:
+                yield tagged_sentence(line, source, number) if tagged else as_sentence(line)
 
 
 def with_pauses(sentences: Iterable[Sentence]) -> Iterator[Sentence | Pause]:

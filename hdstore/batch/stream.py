@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol
 
 from hdstore import limits
-from hdstore.batch.sentences import PAUSE, Pause, SentenceLike, as_sentence
+from hdstore.batch.sentences import PAUSE, CutLine, Pause, SentenceLike, as_sentence
 from hdstore.errors import InputError
 from hdstore.models.base import Model
 from hdstore.parser.results import ParseResult, Sentence
@@ -43,6 +43,9 @@ class OnceEach(Reporter):
 def refusal(sentence: Sentence) -> ParseResult | None:
     """The result for a sentence that no model should be given."""
     tokens = sentence.tokens
+    if isinstance(sentence, CutLine):
+        reason = f"the line is over the limit of {limits.MAX_LINE_CHARACTERS:,} characters"
+        return ParseResult(tokens, "too-long", reason=reason)
     if not tokens:
         return ParseResult(tokens, "no-parse", reason="the sentence is empty")
     if len(tokens) > limits.MAX_SENTENCE_WORDS:

@@ -98,6 +98,9 @@ class _SharedTerminal(io.TextIOWrapper):
 
 def use_utf8() -> None:
     """Makes output UTF-8 with plain line ends, whatever the locale."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed, as by `2>&-`
+            setattr(sys, name, io.TextIOWrapper(io.FileIO(os.devnull, "w")))
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.isatty():
         sys.stdout = _SharedTerminal(sys.stdout.buffer, line_buffering=True)
     for stream in (sys.stdout, sys.stderr):

@@ -14,7 +14,7 @@ _TROUBLE = {"no-parse": "no parse", "fallback": "fallback tree", "too-long": "to
 
 def trouble(result: ParseResult) -> str | None:
     """What went wrong with a sentence, if anything did. A blank line is no trouble."""
-    if result.status == "ok" or not result.tokens:
+    if result.status == "ok" or (result.status == "no-parse" and not result.tokens):
         return None
     return _TROUBLE[result.status] + (f": {result.reason}" if result.reason else "")
 

@@ -73,9 +73,15 @@ def test_only_ascii_spaces_separate_tokens(cli):
 
 
 def test_an_overlong_line_or_word_is_marked(cli):
-    lines = ["time/N " * limits.MAX_LINE_CHARACTERS, "x" * 6000 + "/N", "time/N"]
+    lines = [f"time/N{' ' * limits.MAX_LINE_CHARACTERS}flies/V", "x" * 6000 + "/N", "time/N"]
     result = cli("parse", *PLAIN, "--tagged", "--format", "json", input="\n".join(lines))
     assert [one["status"] for one in records(result)] == ["too-long", "too-long", "no-parse"]
+
+
+def test_a_fallback_is_written_and_announced(cli):
+    result = cli("parse", "--tagged", input="time/N flies/NONESUCH\n")
+    assert read_tree(result.stdout).tags() == ["N", "NONESUCH"]
+    assert "<stdin>:1: fallback tree:" in result.stderr
 
 
 def test_given_tags_decide(cli):
