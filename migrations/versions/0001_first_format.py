@@ -245,6 +245,16 @@ def create_exact_tables() -> None:
 
 def create_markov_tables() -> None:
     op.create_table(
+        "markov_level",
+        key("id"),
+        string("factor"),
+        string("features"),
+        number("lexical"),
+        sa.Column("counted_from", sa.Integer),
+        sa.Column("discount_setting", sa.Text),
+        sa.Column("strength_setting", sa.Text),
+    )
+    op.create_table(
         "markov_symbol", key("id"), string("label"), string("marks"), number("is_tag"), number("n")
     )
     op.create_table(
