@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast, overload
+from zlib import crc32
 
 from numba import njit, types
 from numba.core import event
@@ -14,15 +17,27 @@ from hdstore.progress import Reporter
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@cache
+def _fingerprint(folder: Path) -> int:
+    return crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+
+
 class _QuickCache(FunctionCache):  # type: ignore[misc]
     """Loads machine code without first setting up the compiler, which takes half a second."""
+
+    def _index_key(self, sig: object, codegen: object) -> object:
+        """Numba watches only a kernel's own file, but its neighbours' code is compiled into it."""
+        folder = Path(self._py_func.__code__.co_filename).parent
+        return super()._index_key(sig, codegen), _fingerprint(folder)
 
     def load_overload(self, sig: object, target_context: object) -> object:
         try:
             rtsys.initialize(target_context)
             return self._load_overload(sig, target_context)
-        except Exception:  # these are Numba's internals: if they change, take its own way
-            return super().load_overload(sig, target_context)
+        except Exception:  # such as a cache that another version wrote: compile afresh
+            with suppress(OSError):
+                self.flush()
+            return None
 
 
 @overload
@@ -49,7 +64,7 @@ def in_place_kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function, **options: Any) -> Function:
-    """A part of an in-place kernel in the same file; Python cannot call it."""
+    """A part of an in-place kernel; Python cannot call it."""
     dispatcher = njit(no_cpython_wrapper=True, **_IN_PLACE, **options)(function)
     template = dispatcher.get_call_template
     # Numba would compile it again for each constant and each width of integer that it is given.

@@ -14,6 +14,7 @@ from sqlalchemy import Connection
 
 from hdstore.models.markov.events import WORD_FACTORS, Events, neighbour_events, tree_events
 from hdstore.models.markov.levels import Integers, Level, hashed, read_levels
+from hdstore.resources import query_text
 from hdstore.store import markov_schema as tables
 from hdstore.store import schema
 from hdstore.store.connections import driver
@@ -21,6 +22,7 @@ from hdstore.store.markov_derivations import NODE_COLUMNS, stored_derivations
 from hdstore.store.markov_vocabulary import Vocabulary
 
 TABLES = (
+    tables.markov_level,
     tables.markov_symbol,
     tables.markov_word,
     tables.markov_context,
@@ -32,7 +34,7 @@ TABLES = (
 
 # Holding more would save few writes, and memory must not grow with the treebank.
 _MAX_HELD_NODES = 1_000_000
-_ROWS_A_STATEMENT = 180
+_ROWS_A_STATEMENT = 500
 
 
 class MarkovCounter:
@@ -67,7 +69,9 @@ class MarkovCounter:
         vocabulary = Vocabulary(self._target)
         trees, word_ids = stored_derivations(self._source, nodes, vocabulary)
         vocabulary.count_symbols(trees.symbol, self._sign)
-        levels = read_levels(self._source)
+        if not read_levels(self._target):
+            self._target.execute(query_text("counts/markov_levels"))
+        levels = read_levels(self._target)
         changes = _Changes(self._target, self._sign)
         word_ids = np.append(word_ids, np.int32(0))  # position -1 is no word
         for factor, events in chain(tree_events(trees), neighbour_events(trees)):
@@ -180,8 +184,8 @@ def _distinct(keys: Integers, *values: Integers) -> list[Integers]:
 
 def _batches(columns: list[Integers]) -> Iterator[tuple[str, list[int]]]:
     marks = "(" + ",".join("?" * len(columns)) + ")"
-    for first in range(0, len(columns[0]), 500):
-        batch = np.column_stack([column[first : first + 500] for column in columns])
+    for first in range(0, len(columns[0]), _ROWS_A_STATEMENT):
+        batch = np.column_stack([column[first : first + _ROWS_A_STATEMENT] for column in columns])
         yield "VALUES " + ",".join([marks] * len(batch)), batch.ravel().tolist()
 
 
@@ -189,7 +193,3 @@ def clear_markov_counts(connection: Connection) -> None:
     """Empties every table of the model."""
     for table in TABLES:
         connection.execute(table.delete())
-
-
-def markov_discrepancies(connection: Connection) -> list[str]:
-    return []

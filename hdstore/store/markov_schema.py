@@ -45,6 +45,18 @@ DEFAULT_SETTINGS = {
     "markov.class.5": 0.4,
 }
 
+markov_level = Table(
+    "markov_level",
+    metadata,
+    key("id"),
+    string("factor"),
+    string("features"),  # between spaces
+    number("lexical"),
+    number("counted_from", nullable=True),
+    string("discount_setting", nullable=True),
+    string("strength_setting", nullable=True),
+)
+
 markov_symbol = Table(
     "markov_symbol",
     metadata,

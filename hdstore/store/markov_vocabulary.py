@@ -88,3 +88,6 @@ class Vocabulary:
         self._connection.execute("DELETE FROM markov_word WHERE tags <= 0")
         for table in ("markov_symbol", "markov_class", "markov_class_count"):
             self._connection.execute(f"DELETE FROM {table} WHERE n <= 0")
+        self._connection.execute(
+            "DELETE FROM markov_level WHERE NOT EXISTS (SELECT 1 FROM markov_symbol)"
+        )

@@ -11,6 +11,8 @@ from functools import cached_property
 from pathlib import Path
 
 HDSTORE = (sys.executable, "-m", "hdstore")
+# An installed copy has its bytecode compiled.
+_ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class Run:
 def run(*command):
     with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
         started = time.perf_counter()
-        process = subprocess.Popen([str(part) for part in command], stdout=stdout, stderr=stderr)
+        process = subprocess.Popen(
+            [str(part) for part in command], stdout=stdout, stderr=stderr, env=_ENVIRONMENT
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -1,6 +1,7 @@
 """Chooses trees from a lexicalized forest."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from math import log
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from hdstore.models.markov.search import HeadedForest
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.kbest import ArrayForest, Derivation, derivations
-from hdstore.parser.kernel.coarse import COMPLETE, END, START, STATE, SYMBOL, Array
 from hdstore.parser.kernel.decoding import best_derivation, inside_outside
+from hdstore.parser.kernel.layout import COMPLETE, END, START, STATE, SYMBOL, Array
 from hdstore.parser.results import ChartEntry
 from hdstore.trees.tree import Tree
 
@@ -62,29 +63,38 @@ class Chooser:
             built.append((start, Tree(labels[symbol], tuple(children))))
         return built[0][1]
 
-    def likeliest_trees(self, forest: HeadedForest, tokens: Sequence[str]) -> Iterator[Tree]:
-        """The trees of the derivations, best first. Several derivations may give the same tree."""
+    def likeliest_trees(
+        self, forest: HeadedForest, tokens: Sequence[str], limit: int
+    ) -> Iterator[Tree]:
+        """The distinct trees among the `limit` best derivations. Equal subtrees are one object."""
         order = np.argsort(forest.edges[:, 0], kind="stable")
         item, left, right = forest.edges[order].T
         first_edge = np.searchsorted(item, np.arange(len(forest.best) + 1))
         graph = ArrayForest(first_edge, left, right, forest.weights[order], forest.best)
-        nodes = forest.nodes[:, [START, STATE, SYMBOL]].tolist()
-        labels = self._symbols.labels
-        built: dict[Derivation, tuple[Tree | str, ...]] = {}
-        for root in derivations(graph, len(nodes) - 1):
+        starts, states, symbols = forest.nodes[:, [START, STATE, SYMBOL]].T.tolist()
+        built: dict[Derivation, tuple[Tree, ...]] = {}
+        made: dict[tuple[object, ...], Tree] = {}
+        listed = set()
+        for root in islice(derivations(graph, len(starts) - 1), limit):
             pending = [root]
             while pending:
-                derivation = pending[-1]
-                if missing := [child for child in derivation.children if child not in built]:
+                children = pending[-1].children
+                if missing := [child for child in children if child not in built]:
                     pending += missing
                     continue
-                start, state, symbol = nodes[pending.pop().node]
-                children = sorted(derivation.children, key=lambda child: nodes[child.node][0])
-                parts = sum((built[child] for child in children), ()) or (tokens[start],)
-                built[derivation] = (Tree(labels[symbol], parts),) if state == COMPLETE else parts
-            (tree,) = built[root]
-            assert isinstance(tree, Tree)
-            yield tree
+                derivation = pending.pop()
+                node = derivation.node
+                if children and starts[children[0].node] != starts[node]:
+                    children = children[::-1]
+                parts = sum([built[child] for child in children], ())
+                if states[node] == COMPLETE:
+                    label = self._symbols.labels[symbols[node]]
+                    key = label, starts[node], *map(id, parts)
+                    parts = (made.setdefault(key, Tree(label, parts or (tokens[starts[node]],))),)
+                built[derivation] = parts
+            if id(tree := built[root][0]) not in listed:
+                listed.add(id(tree))
+                yield tree
 
     def chart(self, forest: HeadedForest) -> list[ChartEntry]:
         """Each label over each span. Its inside probability is that of its likeliest head."""

@@ -8,7 +8,7 @@ from hdstore.models.markov import events
 from hdstore.models.markov.levels import Level
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.kernel.boundaries import Neighbours
-from hdstore.parser.kernel.coarse import BACKED_OFF, BARE, EXTRA_STATES, TURNED, Array, Grammar
+from hdstore.parser.kernel.layout import BACKED_OFF, BARE, EXTRA_STATES, TURNED, Array, Grammar
 from hdstore.store.bulk import as_json
 
 # A whole number of the compiler's vector loops, so that none needs a scalar tail.

@@ -15,7 +15,7 @@ from hdstore.models.markov.levels import Level, multiplier
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
 from hdstore.parser.kernel import fine
-from hdstore.parser.kernel.coarse import Array
+from hdstore.parser.kernel.layout import Array
 from hdstore.resources import query_text
 from hdstore.store.bulk import as_json
 from hdstore.text.words import normalize
@@ -24,17 +24,16 @@ _MAX_SLOTS = 6_000_000  # of 16 bytes
 _MAX_TOKENS = 30_000
 _UNKNOWN = (-1, 0, 0)  # slot 0 stays empty
 
-_WORDS = "(SELECT value FROM json_each(:words))"
 _ROW = np.dtype([("word", np.int64), ("context", np.int64), ("part", np.int64), ("value", float)])
-_SHARES = "SELECT {}, context_id, {}, share FROM markov_shares WHERE {}"
-# For each kind of row: its query, and what its `word` and `part` are multiplied by in its key.
-LOOKUPS = {
-    "weights": f"SELECT given_id, context_id, 0, weight FROM markov_weights WHERE given_id IN {_WORDS}",
-    "given": _SHARES.format(
-        "given_id", "outcome - word_id", f"given_id IN {_WORDS} AND given_id > 0"
-    ),
-    "generated": _SHARES.format("word_id", "outcome", f"given_id = 0 AND word_id IN {_WORDS}"),
-}
+# A share has a word or an outcome but never both, so one signed `part` carries either.
+LOOKUPS = (
+    """SELECT given_id, context_id, 0, weight FROM markov_weights
+    WHERE given_id IN (SELECT value FROM json_each(:words))""",
+    """SELECT given_id, context_id, outcome - word_id, share FROM markov_shares
+    WHERE given_id IN (SELECT value FROM json_each(:words) WHERE value > 0)""",
+    """SELECT word_id, context_id, outcome, share FROM markov_shares
+    WHERE given_id = 0 AND word_id IN (SELECT value FROM json_each(:words))""",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,12 +131,9 @@ class EstimateCache:
             return
         given, word, outcome, share = self.arrays.mixers
         parameters = {"words": as_json(ids)}
-        found = {
-            name: np.fromiter(self._connection.execute(query, parameters), _ROW)
-            for name, query in LOOKUPS.items()
-        }
-        rows = np.concatenate(list(found.values()))
-        kind = np.repeat(np.arange(len(found)), [len(part) for part in found.values()])
+        found = [np.fromiter(self._connection.execute(one, parameters), _ROW) for one in LOOKUPS]
+        rows = np.concatenate(found)
+        kind = np.repeat(np.arange(len(found)), [len(part) for part in found])
         keys = rows["context"] + rows["word"] * np.array([given, given, word])[kind]
         keys += np.where(rows["part"] < 0, -word, outcome) * rows["part"] + (kind > 0) * share
 

@@ -1,4 +1,4 @@
-"""The back-off levels, as the view `markov_levels` defines them, and their contexts' ids."""
+"""The back-off levels, as the store has them, and their contexts' ids."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ def read_levels(connection: Connection) -> dict[str, list[Level]]:
     """Each factor's levels, most specific first."""
     factors: dict[str, list[Level]] = {}
     for level_id, factor, features, lexical, counted_from in connection.execute(
-        "SELECT id, factor, features, lexical, counted_from FROM markov_levels ORDER BY id"
+        "SELECT id, factor, features, lexical, counted_from FROM markov_level ORDER BY id"
     ):
         level = Level(level_id, factor, tuple(features.split()), bool(lexical), counted_from)
         factors.setdefault(factor, []).append(level)

@@ -1,6 +1,6 @@
 """The `markov` model: a coarse pass, a lexicalized pass over what it leaves, and a choice."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -10,17 +10,18 @@ from random import Random
 import numpy as np
 from sqlalchemy import Connection
 
-from hdstore.errors import HdstoreError, InputError
+from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.models.markov.choosing import Chooser
 from hdstore.models.markov.coarse_grammar import read_coarse_model
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.levels import read_levels
 from hdstore.models.markov.sampling import Sampler
-from hdstore.models.markov.scoring import Scored, Scorer, without_empties
+from hdstore.models.markov.scoring import Scorer, without_empties
 from hdstore.models.markov.search import Beams, HeadedForest, Search
 from hdstore.models.markov.tracing import trace
 from hdstore.parser.compiled import announce_compilation
-from hdstore.parser.kernel import coarse, fine
+from hdstore.parser.forest import log_sum
+from hdstore.parser.kernel import fine, layout
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.connections import driver
@@ -32,7 +33,6 @@ FAST_BEAMS = Beams(cell=2e-3, merit=1e-7, edge=5e-3, head=1e-2)
 _WIDER = (1.0, 30.0, 1e4)
 # Derivations that differ only in heads or marks give the same tree.
 _DERIVATIONS_A_TREE = 5
-_TREES_SCORED_AT_ONCE = 1000
 
 
 class MarkovModel:
@@ -43,6 +43,8 @@ class MarkovModel:
         self._reporter = reporter
         self._beams = FAST_BEAMS if fast else DEFAULT_BEAMS
         self._levels = read_levels(self._connection)
+        if not self._levels:
+            raise StoreError("The store has no counted trees. Add some with `hdstore load FILE`.")
         self._symbols, grammar, neighbours = read_coarse_model(self._connection, self._levels)
         with announce_compilation(reporter):
             self._estimates = EstimateCache(self._connection, self._levels, self._symbols)
@@ -58,48 +60,43 @@ class MarkovModel:
                 "The markov model gives nearly every tree some probability, so --all has no end. "
                 "Use -k N for the N best, or an exact model such as --model headdep."
             )
-        results = []
         with announce_compilation(self._reporter):
             self._estimates.prepare(token for sentence in sentences for token in sentence.tokens)
-            step = max(1, _TREES_SCORED_AT_ONCE // k)
-            for first in range(0, len(sentences), step):
-                results += self._parse(sentences[first : first + step], k)
-        return results
-
-    def _parse(self, sentences: Sequence[Sentence], k: int) -> Iterator[ParseResult]:
-        found = [self._candidates(sentence, k) for sentence in sentences]
-        every_tree = [tree for trees, _ in found for tree in trees]
-        logprobs = iter(self._scorer.score(every_tree).logprobs() if every_tree else ())
-        for sentence, (trees, total) in zip(sentences, found, strict=True):
-            if not trees:
-                yield self._fallback(sentence)
-                continue
-            scored = sorted(zip(trees, logprobs, strict=False), key=lambda pair: -pair[1])
-            # A tree's own derivation may have been pruned, and another one found in its place.
-            total = max(total, float(np.logaddexp.reduce([logprob for _, logprob in scored])))
-            parses = tuple(
-                Parse(tree, logprob, exp(logprob - total))
-                if logprob > -inf
-                else Parse(tree, None, None)
-                for tree, logprob in scored
+            return (
+                self._safest(sentences) if k == 1 else [self._k_best(one, k) for one in sentences]
             )
-            yield ParseResult(sentence.tokens, "ok", parses, total)
 
-    def _candidates(self, sentence: Sentence, k: int) -> tuple[list[Tree], float]:
+    def _safest(self, sentences: Sequence[Sentence]) -> list[ParseResult]:
+        found = {}
+        for index, sentence in enumerate(sentences):
+            if forest := self._forest(sentence):
+                tree = self._chooser.safest_tree(forest, sentence.tokens)
+                found[index] = tree, self._chooser.logprob(forest)
+        results = {}
+        logprobs = self._scorer.logprobs([tree for tree, _ in found.values()])
+        for (index, (tree, total)), logprob in zip(found.items(), logprobs, strict=True):
+            if logprob > -inf:
+                results[index] = _result(sentences[index], [(tree, logprob)], total)
+        return [results.get(index) or self._k_best(one, 1) for index, one in enumerate(sentences)]
+
+    def _k_best(self, sentence: Sentence, k: int) -> ParseResult:
         forest = self._forest(sentence)
         if forest is None:
-            return [], -inf
-        if k == 1:
-            trees = [self._chooser.safest_tree(forest, sentence.tokens)]
-        else:
-            distinct: dict[str, Tree] = {}
-            listed = self._chooser.likeliest_trees(forest, sentence.tokens)
-            for tree in islice(listed, k * _DERIVATIONS_A_TREE):
-                distinct.setdefault(str(tree), tree)
-                if len(distinct) == k:
-                    break
-            trees = list(distinct.values())
-        return trees, self._chooser.logprob(forest)
+            return self._fallback(sentence)
+        trees = self._chooser.likeliest_trees(forest, sentence.tokens, _DERIVATIONS_A_TREE * k + 50)
+        scored: list[tuple[Tree, float]] = []
+        tried = []
+        # Under its own heads and marks, a derivation's tree may have no probability at all.
+        while more := list(islice(trees, k - len(scored))):
+            pairs = zip(more, self._scorer.logprobs(more), strict=True)
+            scored += [(tree, logprob) for tree, logprob in pairs if logprob > -inf]
+            tried += more
+        if not scored:
+            reason = "the counted trees head no tree of these words as the head rules would"
+            return ParseResult(
+                sentence.tokens, "fallback", (Parse(tried[0], None, None),), reason=reason
+            )
+        return _result(sentence, scored, self._chooser.logprob(forest))
 
     def _words(self, sentence: Sentence) -> fine.Words:
         words = self._estimates.words(sentence.tokens)
@@ -139,8 +136,8 @@ class MarkovModel:
             tags, beams = self._words(sentence).tags, replace(self._beams, edge=threshold)
             counts = (self._search.prune(tags, beams.widened(times)) for times in _WIDER)
             nodes, _ = self._search.pruned_nodes(next(filter(None, counts), 0))
-        nodes = nodes[nodes[:, coarse.STATE] == coarse.COMPLETE]
-        spans = nodes[:, [coarse.START, coarse.END, coarse.SYMBOL]].tolist()
+        nodes = nodes[nodes[:, layout.STATE] == layout.COMPLETE]
+        spans = nodes[:, [layout.START, layout.END, layout.SYMBOL]].tolist()
         return {(start, end, self._symbols.labels[symbol]) for start, end, symbol in spans}
 
     def chart(self, sentence: Sentence) -> list[ChartEntry]:
@@ -156,19 +153,19 @@ class MarkovModel:
         """log P(tree) of each; much quicker than one at a time."""
         pruned = [without_empties(tree) for tree in trees]
         possible = [tree for tree in pruned if tree is not None]
-        logprobs = iter(self._scored(possible).logprobs() if possible else ())
+        with announce_compilation(self._reporter):
+            self._estimates.prepare(word for tree in possible for word in tree.words())
+            logprobs = iter(self._scorer.logprobs(possible))
         return [-inf if tree is None else next(logprobs) for tree in pruned]
 
     def factors(self, tree: Tree) -> list[Factor]:
         pruned = without_empties(tree)
         if pruned is None:
             raise InputError("the markov model needs a tree with words, each under its own tag")
-        return trace(self._connection, self._levels, self._symbols, self._scored([pruned]))
-
-    def _scored(self, trees: Sequence[Tree]) -> Scored:
         with announce_compilation(self._reporter):
-            self._estimates.prepare(word for tree in trees for word in tree.words())
-            return self._scorer.score(trees)
+            self._estimates.prepare(pruned.words())
+            scored = self._scorer.score([pruned])
+        return trace(self._connection, self._levels, self._symbols, scored)
 
     def sample(self, random: Random) -> Tree:
         return self._sampler.sample(random)
@@ -176,3 +173,11 @@ class MarkovModel:
     @cached_property
     def _sampler(self) -> Sampler:
         return Sampler(self._connection, self._levels, self._symbols)
+
+
+def _result(sentence: Sentence, scored: list[tuple[Tree, float]], total: float) -> ParseResult:
+    scored = sorted(scored, key=lambda pair: -pair[1])
+    # A tree's own derivation may have been pruned, and another one found in its place.
+    total = max(total, log_sum([logprob for _, logprob in scored]))
+    parses = tuple(Parse(tree, logprob, exp(logprob - total)) for tree, logprob in scored)
+    return ParseResult(sentence.tokens, "ok", parses, total)

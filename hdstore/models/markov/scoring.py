@@ -9,7 +9,7 @@ from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import CASINGS, Derivations, Events, bracket_depths, tree_events
 from hdstore.models.markov.marks import phrase_symbol, tag_symbol
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel.coarse import Array
+from hdstore.parser.kernel.layout import Array
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import ROOT, Tree
 
@@ -25,16 +25,6 @@ class Scored:
     word_ids: Array  # by position; -1 is no word
     factors: list[tuple[str, Events, Array]]
 
-    def logprobs(self) -> list[float]:
-        tree_of = np.cumsum(self.derivations.parent < 0) - 1
-        with np.errstate(divide="ignore"):
-            totals = [
-                np.bincount(tree_of[events["node"]], np.log(values), tree_of[-1] + 1)
-                for _, events, values in self.factors
-            ]
-        logprobs: list[float] = np.sum(totals, axis=0).tolist()
-        return logprobs
-
 
 class Scorer:
     def __init__(self, symbols: Symbols, estimates: EstimateCache, finder: HeadFinder) -> None:
@@ -47,6 +37,19 @@ class Scorer:
         """Takes trees whose tokens were prepared, with every word under a tag and nothing empty."""
         derivations, tokens = self._derive(trees)
         return Scored(derivations, tokens, *self._evaluate(derivations, tokens))
+
+    def logprobs(self, trees: Sequence[Tree]) -> list[float]:
+        if not trees:
+            return []
+        scored = self.score(trees)
+        tree_of = np.cumsum(scored.derivations.parent < 0) - 1
+        with np.errstate(divide="ignore"):
+            totals = [
+                np.bincount(tree_of[events["node"]], np.log(values), len(trees))
+                for _, events, values in scored.factors
+            ]
+        logprobs: list[float] = np.sum(totals, axis=0).tolist()
+        return logprobs
 
     def _evaluate(
         self, derivations: Derivations, tokens: list[str]

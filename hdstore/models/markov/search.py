@@ -6,8 +6,10 @@ import numpy as np
 
 from hdstore.models.markov.events import REACHES
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel import boundaries, coarse, fine
-from hdstore.parser.kernel.coarse import Array
+from hdstore.parser.kernel import boundaries, fine, layout
+from hdstore.parser.kernel.cky import cky
+from hdstore.parser.kernel.layout import Array
+from hdstore.parser.kernel.pruning import outside
 
 _MEMO_SLOTS = 1 << 14
 
@@ -39,7 +41,7 @@ class Search:
     def __init__(
         self,
         symbols: Symbols,
-        grammar: coarse.Grammar,
+        grammar: layout.Grammar,
         neighbours: boundaries.Neighbours,
         head_tags: Array,
     ) -> None:
@@ -58,20 +60,20 @@ class Search:
             self._chart = self._new_chart(words, max(len(self._chart.rows), 24 * _cells(words)))
         # Scaling a word's row changes no posterior, and brings it into the range of a float32.
         tags = (tags / tags.max(axis=1, keepdims=True, initial=1e-300)).astype(np.float32)
-        margins = coarse.Margins(*np.zeros((3, words + 1, self._chart.inside.shape[1]), np.float32))
+        margins = layout.Margins(*np.zeros((3, words + 1, self._chart.inside.shape[1]), np.float32))
         boundaries.estimate_margins(self._neighbours, tags, margins)
         while (
-            coarse.cky(self._grammar, margins, self._chart, tags, beams.cell, beams.merit)
-            == coarse.OUT_OF_ROOM
+            cky(self._grammar, margins, self._chart, tags, beams.cell, beams.merit)
+            == layout.OUT_OF_ROOM
         ):
             self._chart = self._new_chart(max(words, 64), 2 * len(self._chart.rows))
         if _cells(words) > len(self._pruned.cell_nodes):
             self._pruned = self._new_pruned(words, len(self._pruned.nodes))
         while (
-            nodes := coarse.outside(
+            nodes := outside(
                 self._grammar, self._chart, self._pruned, words, self._symbols.root, beams.edge
             )
-        ) == coarse.OUT_OF_ROOM:
+        ) == layout.OUT_OF_ROOM:
             self._pruned = self._new_pruned(words, 2 * len(self._pruned.nodes))
         return max(nodes, 0)
 
@@ -90,20 +92,20 @@ class Search:
         sizes = np.zeros(2, np.int64)
         given = estimates, words, self._symbols.ids, REACHES, self._head_tags
         given += self._pruned, nodes, beams.head
-        while (roots := fine.lexicalize(*given, self._lexicalized, sizes)) == coarse.OUT_OF_ROOM:
+        while (roots := fine.lexicalize(*given, self._lexicalized, sizes)) == layout.OUT_OF_ROOM:
             self._lexicalized = self._new_lexicalized(2 * nodes, 2 * len(self._lexicalized.edges))
         if not roots:
             return None
         out, (items, edges) = self._lexicalized, sizes
         rows = self._pruned.nodes.take(out.items[:items, fine.NODE], axis=0)
         rows[-1] = self._pruned.nodes[0]
-        rows[-1, coarse.STATE] = 0  # the root item is no bracket
+        rows[-1, layout.STATE] = 0  # the root item is no bracket
         return HeadedForest(rows, out.best[:items], out.edges[:edges], out.weights[:edges])
 
-    def _new_chart(self, words: int, rows: int) -> coarse.Chart:
+    def _new_chart(self, words: int, rows: int) -> layout.Chart:
         cells, (symbols, width) = _cells(words), self._grammar.head.shape
         states = len(self._grammar.stop)
-        return coarse.Chart(
+        return layout.Chart(
             inside=np.empty((cells, max(symbols, width)), np.float32),
             scale=np.empty(cells),
             alive=np.empty((cells, symbols + 1), np.int32),
@@ -117,9 +119,9 @@ class Search:
             open_states=np.empty(states, np.int64),
         )
 
-    def _new_pruned(self, words: int, nodes: int) -> coarse.Pruned:
+    def _new_pruned(self, words: int, nodes: int) -> layout.Pruned:
         options = (words + 1) * 3 * len(self._symbols)
-        return coarse.Pruned(
+        return layout.Pruned(
             nodes=np.empty((nodes, 8), np.int64),
             posterior=np.empty(nodes),
             order=np.empty(nodes, np.int64),

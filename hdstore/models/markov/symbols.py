@@ -4,7 +4,6 @@ from sqlite3 import Connection
 
 import numpy as np
 
-from hdstore.errors import StoreError
 from hdstore.models.markov.marks import Symbol
 from hdstore.trees.tree import ROOT
 
@@ -16,8 +15,6 @@ class Symbols:
         rows = connection.execute(
             "SELECT id, label, marks, is_tag, name, p FROM markov_symbols ORDER BY label, marks"
         ).fetchall()
-        if not rows:
-            raise StoreError("The store has no counted trees. Add some with `hdstore load FILE`.")
         by_id = {row[0]: row for row in rows}
         phrases = _unary_order([row[0] for row in rows if not row[3]], unary_counts)
         rows = [by_id[symbol] for symbol in phrases] + [row for row in rows if row[3]]

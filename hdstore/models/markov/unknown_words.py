@@ -9,14 +9,15 @@ from sqlite3 import Connection
 import numpy as np
 
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel.coarse import Array
+from hdstore.parser.kernel.layout import Array
 from hdstore.store.bulk import as_json
 from hdstore.store.markov_vocabulary import word_classes
 
 _NAMES = "(SELECT value FROM json_each(:words))"
 LOOKUPS = {
     "words": f"SELECT word, id, weight FROM markov_words WHERE word IN {_NAMES}",
-    "weights": f"SELECT class, parent, weight, unknown FROM markov_class_weights WHERE class IN {_NAMES}",
+    "weights": "SELECT class, parent, weight, unknown FROM markov_class_weights "
+    f"WHERE class IN {_NAMES}",
     "shares": f"SELECT class, tag_id, share FROM markov_class_shares WHERE class IN {_NAMES}",
 }
 

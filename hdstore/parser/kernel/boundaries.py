@@ -10,7 +10,7 @@ It is scaled so that inside · outside estimates a posterior. It steers pruning,
 from typing import NamedTuple
 
 from hdstore.parser.compiled import in_place_kernel, inlined
-from hdstore.parser.kernel.coarse import Array, Margins
+from hdstore.parser.kernel.layout import Array, Margins
 
 _NEGLIGIBLE = 1e-5
 

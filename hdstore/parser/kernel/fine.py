@@ -10,7 +10,7 @@ from math import inf, log
 from typing import NamedTuple
 
 from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
-from hdstore.parser.kernel.coarse import (
+from hdstore.parser.kernel.layout import (
     BARE,
     COMPLETE,
     END,

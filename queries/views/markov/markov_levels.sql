@@ -1,71 +1,15 @@
--- One row: a back-off level of one of the markov model's factors, most specific first.
+-- One row: a back-off level of one of the markov model's factors, with its smoothing settings.
 -- Its context is `features`, and the head word if it is `lexical`. It counts every event or, with
--- `counted_from`, the distinct events of that level (Kneser-Ney). Counting and parsing both follow
--- these rows, so a change here needs `hdstore rebuild`.
+-- `counted_from`, the distinct events of that level (Kneser-Ney).
 CREATE VIEW markov_levels AS
-WITH levels (id, factor, features, lexical, counted_from) AS (
-    VALUES
-    -- p1: the head child, then each sibling or STOP.
-    (11, 'head', 'label head_tag parent', 1, NULL),
-    (12, 'head', 'label head_tag parent', 0, 11),
-    (13, 'head', 'label head_tag', 0, 12),
-    (21, 'sibling', 'label side previous brackets head_tag head_child reach parent', 1, NULL),
-    (22, 'sibling', 'label side previous brackets head_tag', 1, 21),
-    (23, 'sibling', 'label side previous brackets head_child reach head_tag parent', 0, 21),
-    (24, 'sibling', 'label side previous brackets head_child reach head_tag', 0, 23),
-    (25, 'sibling', 'label side previous brackets head_child reach', 0, 24),
-    (26, 'sibling', 'label side previous brackets head_child', 0, 25),
-    (27, 'sibling', 'label side previous brackets', 0, 26),
-    (28, 'sibling', 'label side', 0, 27),
-    (29, 'sibling', '', 0, 28),
-    -- p2, and at the root ptop: a sibling's head tag, then its head word in lower case.
-    (31, 'tag', 'sibling label side head_child head_tag previous', 1, NULL),
-    (32, 'tag', 'sibling label side head_child head_tag previous parent', 0, NULL),
-    (33, 'tag', 'sibling label side head_child head_tag previous', 0, 32),
-    (34, 'tag', 'sibling label side head_child', 0, 33),
-    (35, 'tag', 'sibling label', 0, 34),
-    (36, 'tag', 'sibling', 0, 35),
-    (41, 'word', 'tag side sibling label head_tag', 1, NULL),
-    (42, 'word', 'tag side', 1, 41),
-    (43, 'word', 'tag sibling label side head_child head_tag previous', 0, NULL),
-    (44, 'word', 'tag sibling label side', 0, 43),
-    (45, 'word', 'tag sibling', 0, 44),
-    (46, 'lexicon', 'tag', 0, NULL),
-    -- Each word's capitals.
-    (51, 'casing', 'tag initial', 1, NULL),
-    (52, 'casing', 'tag initial', 0, 51),
-    (53, 'casing', '', 0, 52),
-    -- The rest only steer the search, and the parser expects them in this shape.
-    (61, 'coarse_head', 'label', 0, NULL),
-    (62, 'coarse_unary', 'label', 0, NULL),
-    (63, 'coarse_sibling', 'label side previous head_child', 0, NULL),
-    (64, 'coarse_sibling', 'label side', 0, 63),
-    (65, 'coarse_sibling', '', 0, 64),
-    (71, 'tag_before', 'label', 0, NULL),
-    (72, 'tag_before', '', 0, NULL),
-    (73, 'tag_before_head', 'label', 0, NULL),
-    (74, 'tag_before_head', '', 0, NULL),
-    (75, 'tag_after', 'label', 0, NULL),
-    (76, 'tag_after', '', 0, NULL)
-),
-
--- Words go on to the lexicon and their classes, and capitals to even odds. The rest end unsmoothed.
-placed AS (
-    SELECT
-        *,
-        factor IN ('word', 'lexicon', 'casing')
-        OR id < max(id) OVER (PARTITION BY factor) AS backs_off
-    FROM levels
-)
-
 SELECT
-    placed.id,
-    placed.factor,
-    placed.features,
-    placed.lexical,
-    placed.counted_from,
-    coalesce(discount.value * placed.backs_off, 0.0) AS discount,
-    coalesce(strength.value * placed.backs_off, 0.0) AS strength
-FROM placed
-LEFT JOIN settings AS discount ON discount.name = 'markov.' || placed.factor || '.discount'
-LEFT JOIN settings AS strength ON strength.name = 'markov.' || placed.factor || '.strength';
+    level.id,
+    level.factor,
+    level.features,
+    level.lexical,
+    level.counted_from,
+    coalesce(discount.value, 0.0) AS discount,
+    coalesce(strength.value, 0.0) AS strength
+FROM markov_level AS level
+LEFT JOIN settings AS discount ON level.discount_setting = discount.name
+LEFT JOIN settings AS strength ON level.strength_setting = strength.name;

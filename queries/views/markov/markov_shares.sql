@@ -1,14 +1,6 @@
 -- One row: the share that one back-off level of the markov model gives to an event that it saw.
 -- share = (count(event) - discount) / (count(context) + strength * distinct outcomes)
 CREATE VIEW markov_shares AS
-WITH levels AS MATERIALIZED (
-    SELECT
-        id,
-        discount,
-        strength
-    FROM markov_levels
-)
-
 SELECT
     seen.given_id,
     seen.word_id,
@@ -21,4 +13,4 @@ SELECT
 FROM markov_count AS seen
 CROSS JOIN markov_total AS total
     ON seen.given_id = total.given_id AND seen.context_id = total.context_id
-CROSS JOIN levels ON total.level_id = levels.id;
+CROSS JOIN markov_levels AS levels ON total.level_id = levels.id;

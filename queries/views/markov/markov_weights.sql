@@ -2,14 +2,6 @@
 -- weight = (discount + strength) * distinct outcomes / (count + strength * distinct outcomes)
 -- A context that was never seen has no row, and leaves everything.
 CREATE VIEW markov_weights AS
-WITH levels AS MATERIALIZED (
-    SELECT
-        id,
-        discount,
-        strength
-    FROM markov_levels
-)
-
 SELECT
     total.given_id,
     total.context_id,
@@ -18,4 +10,4 @@ SELECT
     (levels.discount + levels.strength) * total.outcomes
     / (total.n + levels.strength * total.outcomes) AS weight
 FROM markov_total AS total
-CROSS JOIN levels ON total.level_id = levels.id;
+CROSS JOIN markov_levels AS levels ON total.level_id = levels.id;

@@ -1,0 +1,139 @@
+"""The coarse and lexicalized passes."""
+
+from collections import defaultdict
+from math import exp, log
+
+import numpy as np
+import pytest
+
+from hdstore.errors import HdstoreError, StoreError
+from hdstore.evaluation.parseval import evaluate
+from hdstore.models.markov import estimates
+from hdstore.models.markov import model as markov
+from hdstore.models.markov.search import Beams
+from hdstore.parser.kernel import cky
+from hdstore.parser.results import Sentence
+from hdstore.resources import DATA
+from hdstore.store.corpus import head_finder, stored_trees
+from hdstore.trees.reading import read_trees
+from tests.models.markov import reference
+
+
+def sentence(text, tags=None):
+    return Sentence(tuple(text.split()), tags and tuple(tags.split()))
+
+
+def spans(node, start=0):
+    yield start, start + len(reference.leaves(node)), node[0]
+    for child in node[1] if len(node) == 3 else ():
+        yield from spans(child, start)
+        start += len(reference.leaves(child))
+
+
+@pytest.fixture(scope="module")
+def sample_trees():
+    text = (DATA / "sample.mrg").read_text(encoding="utf-8")
+    return [read.tree for read in read_trees(text, "sample")]
+
+
+@pytest.mark.parametrize(("seed", "text"), [(1, "Fox ran oak"), (2, "( oak )"), (3, "ran")])
+def test_with_no_pruning_the_forest_holds_every_derivation(
+    make_database, random_treebank, opened, monkeypatch, seed, text
+):
+    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(0.0, 0.0, 0.0, 1e-300))
+    database = make_database(random_treebank(seed, labels="A"), heads="left")
+    with database.reading() as connection:
+        finder = head_finder(connection)
+        counted = [reference.headed(one.tree, finder) for one in stored_trees(connection)]
+    model, sql = opened(database)
+    expected = reference.Reference(sql, counted)
+    total, by_span = 0.0, defaultdict(float)
+    for tree in reference.all_headed_trees(text.split(), "xy", ("A", "TOP")):
+        total += (p := expected.probability(tree))
+        for span in spans(tree):
+            by_span[span] += p
+
+    assert model.parse([sentence(text)])[0].logprob == pytest.approx(log(total), abs=1e-6)
+    chart = {(one.start, one.end, one.label): one.posterior for one in model.chart(sentence(text))}
+    assert chart == pytest.approx({span: p / total for span, p in by_span.items() if p}, abs=1e-6)
+
+
+def test_it_parses_sentences_that_it_has_not_counted(make_database, opened, sample_trees):
+    gold = sample_trees[::8]
+    model, _ = opened(
+        make_database("\n".join(str(tree) for tree in sample_trees if tree not in gold))
+    )
+    results = model.parse([Sentence(tuple(tree.words())) for tree in gold])
+    assert {result.status for result in results} == {"ok"}
+    assert evaluate(gold, [result.tree for result in results]).f1 > 75
+
+
+def test_k_best_trees_are_distinct_ordered_and_scored(sample_database, opened):
+    model, _ = opened(sample_database)
+    (result,) = model.parse([sentence("I saw the man on the hill with a telescope .")], k=10)
+    logprobs = [parse.logprob for parse in result.parses]
+    assert len({parse.tree for parse in result.parses}) == 10
+    assert logprobs == sorted(logprobs, reverse=True)
+    assert logprobs == pytest.approx([model.score(parse.tree) for parse in result.parses])
+    assert 0.5 < sum(parse.posterior for parse in result.parses) <= 1 + 1e-9
+    assert result.parses[0].posterior == pytest.approx(exp(logprobs[0] - result.logprob))
+
+
+def test_all_parses_are_refused(sample_database, opened):
+    with pytest.raises(HdstoreError, match="-k"):
+        opened(sample_database)[0].parse([sentence("dogs bark")], k=None)
+
+
+def test_results_depend_on_neither_batch_nor_cache(
+    sample_database, opened, sample_trees, monkeypatch
+):
+    sentences = [Sentence((*tree.words()[1:], "zorps")) for tree in sample_trees[:30]]
+    together = opened(sample_database)[0].parse(sentences)
+    monkeypatch.setattr(estimates, "_MAX_TOKENS", 10)
+    model, _ = opened(sample_database)
+    assert [model.parse([one])[0] for one in reversed(sentences)] == together[::-1]
+
+
+def test_given_tags_are_kept(sample_database, opened):
+    model, _ = opened(sample_database)
+    for tags in ("NN VBZ IN DT NN", "NN NNS VBP DT NN"):
+        (result,) = model.parse([sentence("time flies like an arrow", tags)])
+        assert (result.status, result.tree.tags()) == ("ok", tags.split())
+
+
+def test_a_sentence_that_cannot_be_joined_falls_back(make_database, opened):
+    model, _ = opened(make_database("(S (N dogs) (V bark))", heads="right"))
+    alone, strange = model.parse([sentence("dogs", "N"), sentence("dogs bark", "N Q")])
+    assert (alone.status, str(alone.tree)) == ("fallback", "(TOP (X (N dogs)))")
+    assert (strange.status, strange.reason) == ("fallback", "the tag Q is not in the store")
+
+
+def test_an_empty_store_says_what_to_do(make_database, opened):
+    with pytest.raises(StoreError, match="hdstore load"):
+        opened(make_database())
+
+
+@pytest.mark.parametrize("fast", [False, True])
+def test_a_long_sentence_does_not_underflow(sample_database, opened, fast):
+    text = " and ".join(["the old man saw a dog in the park"] * 16)
+    (result,) = opened(sample_database, fast=fast)[0].parse([sentence(text)])
+    assert (result.status, result.tree.words()) == ("ok", text.split())
+    assert -5000 < result.parses[0].logprob <= result.logprob < -300
+
+
+def test_likely_spans_hold_the_parse(sample_database, opened):
+    model, _ = opened(sample_database)
+    found = model.likely_spans(sentence("the dog saw a cat ."), 0.01)
+    assert {(0, 2, "NP"), (2, 5, "VP"), (0, 6, "S"), (0, 6, "TOP"), (2, 3, "VBD")} <= found
+    assert (1, 4, "NP") not in found
+
+
+def test_the_compiler_vectorizes_the_inner_loop():
+    from numba import njit
+
+    @njit
+    def multiply_add(rows, others):
+        cky._add_product(rows, 0, rows, 1, others, 1)
+
+    multiply_add(*np.ones((2, 2, 48), np.float32))
+    assert " x float>" in multiply_add.inspect_llvm(multiply_add.signatures[0])
