@@ -151,11 +151,8 @@ def export(
     name = _chosen(store, name or grammar, model)
     if model is ExportedModel.headdep:
         tokens = None if words is None else split_tokens(words)
-        _write(
-            operations.export_headdep(
-                store.database, smoothing=smoothing is not Smoothing.none, words=tokens
-            )
-        )
+        smoothed = smoothing is not Smoothing.none
+        _write(operations.export_headdep(store.database, smoothing=smoothed, words=tokens))
     else:
         _write(store.export_grammar(name, format=format or Notation.pcfg, normalize=normalize))
 
@@ -165,9 +162,7 @@ def cnf(
     model: PlainModelOption = None,
     heads: Annotated[
         str | None,
-        typer.Option(
-            metavar="RULES", help="english, left, right or a file: grow rules from heads."
-        ),
+        typer.Option(metavar="RULES", help="Head rules: english, left, right or a file."),
     ] = None,
     new_name: Annotated[
         str | None,
@@ -204,7 +199,6 @@ def check(
 
     The exit status is 1 if there is anything to report.
     """
-
     store = open_store(db)
     name = _chosen(store, name or grammar, model)
     found = store.check_grammar(name)

@@ -7,7 +7,7 @@ from hdstore.errors import InputError
 from hdstore.grammars import spelling
 from hdstore.grammars.dcg_rules import PRODUCT, Call, DcgRule, Nonterminal
 from hdstore.grammars.prolog_terms import Term
-from hdstore.grammars.shapes import CLOSE, HOLE, Shape
+from hdstore.grammars.shapes import CLOSE, HOLE, Shape, bracket
 from hdstore.parser.rules import Word
 
 Place = tuple[Nonterminal, int]  # an argument of a nonterminal, from 0
@@ -93,7 +93,7 @@ class Roles:
         tree = self.tree(rule.head)
         children = [self._stand_ins(child) for child in reversed(rule.body)]
         if tree is None or (not _is_structure(tree) and (len(children) != 1 or not rule.calls)):
-            return (f"({rule.head.name}", *[HOLE] * len(rule.body), CLOSE)
+            return bracket(rule.head.name, len(rule.body))
         tokens = []
         pending: list[Term | None] = [tree]
         while pending:

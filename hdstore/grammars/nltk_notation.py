@@ -100,6 +100,8 @@ def _read_alternatives(right: str, part_pattern: re.Pattern[str]) -> list[_Alter
             alternatives.append(([], None))
         elif part.lastgroup and p is not None:
             raise InputError(f"{part[0].strip()[:40]} follows a probability; put | between rules")
+        elif "=" in (part["p"] or ""):
+            raise InputError("features in square brackets are not read; for agreement, write a DCG")
         elif part["p"] is not None:
             alternatives[-1] = symbols, spelling.read_weight(part["p"].strip())
         elif part["word"]:

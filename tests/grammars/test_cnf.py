@@ -4,6 +4,7 @@ import random
 import nltk
 import pytest
 
+from hdstore.api import Store
 from hdstore.errors import InputError
 from hdstore.grammars.analysis import has_cycle, trimmed
 from hdstore.grammars.cnf import to_cnf
@@ -111,3 +112,11 @@ def test_a_dcg_keeps_its_trees(make_database, examples):
 def test_grammars_with_no_normal_form(text, message):
     with pytest.raises(InputError, match=message):
         to_cnf(read_grammar(text))
+
+
+def test_the_sample_treebank_keeps_the_pcfg_models_answers(make_database, sample_database):
+    converted = model_of(make_database(), "\n".join(export_cnf(sample_database)))
+    sentence = "She saw the man with a telescope ."
+    original = Store(sample_database).parse(sentence, model="pcfg", smoothing=False)
+    result = parse(converted, sentence, 1)
+    assert (result.tree, result.logprob) == (original.tree, pytest.approx(original.logprob))

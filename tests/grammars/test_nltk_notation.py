@@ -81,6 +81,7 @@ def test_notices():
         ("A -> 'a' [0.5", "never closed"),
         ("A -> 'a' [0,5]", "not a probability"),
         ("A -> 'a' [-0.5]", "not a probability"),
+        ("A -> B[NUM=?n]", "write a DCG"),
         ("A -> 'a' [nan]", "not a probability"),
         ("A -> 'a' [1e-999]", "out of range"),
         ("A -> 'a' [1.5]", "above 1.*--normalize"),
