@@ -107,6 +107,7 @@ def test_the_examples_on_a_page(page, examples, tmp_path, monkeypatch):
     shutil.copytree(examples, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("NO_COLOR", "1")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     text, names = page.read_text(encoding="utf-8"), {}
     for block in BLOCK.finditer(text):

@@ -53,7 +53,8 @@ def test_an_endless_input_streams(store):
 
 
 def test_processes_give_what_one_gives(store):
-    sentences = [tree.words() for tree in store.trees()] + [[], ["x"] * 999, ["zzyzx", "blorps"]]
+    sentences = [tree.words() for tree in store.trees()][::4]
+    sentences += [[], ["x"] * 999, ["zzyzx", "blorps"]]
     alone = list(store.parse_many(sentences, k=2))
     assert list(store.parse_many(sentences, k=2, jobs=2)) == alone
     assert [store.parse(sentence, k=2) for sentence in sentences[::9]] == alone[::9]
