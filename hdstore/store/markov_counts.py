@@ -131,7 +131,7 @@ class _Changes:
             new = new[_distinct(key["context"][new])[0]]
             features = [events.get(name, none)[rows[new]] for name in tables.FEATURES]
             self._contexts.append([key["context"][new], level_ids[: len(new)], *features])
-        return rows[changed]
+        return np.compress(changed, rows)
 
     def _stored(self, key: list[Integers]) -> Integers:
         """The count that the store has for each key, or 0."""

@@ -24,7 +24,7 @@ class Vocabulary:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._classes: dict[int, list[str]] = {}
-        self._symbols = {
+        self._symbols: dict[Symbol, int] = {
             Symbol(label, marks, bool(is_tag)): symbol_id
             for symbol_id, label, marks, is_tag in connection.execute(
                 "SELECT id, label, marks, is_tag FROM markov_symbol"

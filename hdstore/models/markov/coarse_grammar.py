@@ -1,5 +1,6 @@
 """The word-free grammar of the coarse pass, read from the views into rows of floats."""
 
+from functools import partial
 from sqlite3 import Connection
 
 import numpy as np
@@ -103,10 +104,17 @@ def _grammar(
     unary = head * stop[size : 2 * size] * stop[3 * size + BARE]
     unary[: symbols.phrases] = np.triu(unary[: symbols.phrases], 1)
     prior = np.append(symbols.prior, np.zeros(max(0, width - size)))
-    head, unary, shares, weight, stop, prior = (
-        array.astype(np.float32) for array in (head, unary, shares, weight, stop, prior)
+    single = partial(np.asarray, dtype=np.float32)
+    return Grammar(
+        head=single(head),
+        unary=single(unary),
+        share_row=share_row,
+        shares=single(shares),
+        weight=single(weight),
+        stop=single(stop),
+        prior=single(prior),
+        phrases=symbols.phrases,
     )
-    return Grammar(head, unary, share_row, shares, weight, stop, prior, symbols.phrases)
 
 
 def _states(rows: Array, symbols: Symbols) -> Array:

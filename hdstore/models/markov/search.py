@@ -90,9 +90,10 @@ class Search:
         if nodes > len(self._lexicalized.node_items):
             self._lexicalized = self._new_lexicalized(2 * nodes, len(self._lexicalized.edges))
         sizes = np.zeros(2, np.int64)
-        given = estimates, words, self._symbols.ids, REACHES, self._head_tags
-        given += self._pruned, nodes, beams.head
-        while (roots := fine.lexicalize(*given, self._lexicalized, sizes)) == layout.OUT_OF_ROOM:
+        given = estimates, words, self._symbols.ids, REACHES, self._head_tags, self._pruned
+        while (
+            roots := fine.lexicalize(*given, nodes, beams.head, self._lexicalized, sizes)
+        ) == layout.OUT_OF_ROOM:
             self._lexicalized = self._new_lexicalized(2 * nodes, 2 * len(self._lexicalized.edges))
         if not roots:
             return None

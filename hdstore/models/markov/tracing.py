@@ -13,7 +13,14 @@ _SEEN = """
     SELECT n, total FROM markov_shares
     WHERE given_id = ? AND word_id = ? AND context_id = ? AND outcome = ?
 """
-_ORDER = ("head", "sibling", "tag", "word", "casing")
+# In the order in which a phrase's factors are listed.
+_VIEWS = {
+    "head": "markov_heads",
+    "sibling": "markov_siblings",
+    "tag": "markov_tags",
+    "word": "markov_dependents",
+    "casing": "markov_casings",
+}
 
 
 def trace(
@@ -29,19 +36,26 @@ def trace(
             node, head = event["node"], event["head_word"]
             count, total, level = _first_seen(connection, chain, event, scored)
             traced = Factor(
-                view=f"markov {factor}",
+                view=_VIEWS[factor],
                 event=_describe(factor, event, names, scored.tokens),
                 value=value,
                 span=(int(trees.start[node]), int(trees.stop[node])),
                 count=count,
                 total=total,
-                level=level or ("word class" if factor == "word" else None),
+                level=level or ("class" if factor == "word" else None),
                 head=normalize(scored.tokens[head]) if head >= 0 else None,
                 dependent=normalize(scored.tokens[event["outcome"]]) if factor == "word" else None,
             )
             child = event.get("child", 0)
             outward = abs(child - node) * (1 if event.get("side") == RIGHT else -1)
-            place = node, head >= 0, event.get("side", 0), child < 0, outward, _ORDER.index(factor)
+            place = (
+                node,
+                head >= 0,
+                event.get("side", 0),
+                child < 0,
+                outward,
+                list(_VIEWS).index(factor),
+            )
             found.append((place, traced))
     return [traced for _, traced in sorted(found, key=lambda pair: pair[0])]
 
@@ -70,7 +84,8 @@ def _describe(factor: str, event: dict[str, int], names: dict[int, str], tokens:
     outcome = tokens[event["outcome"]].lower() if factor == "word" else name("outcome")
     if event["head_word"] < 0:
         return f"{outcome} | {name('sibling')}" + (f", {name('tag')}" if factor == "word" else "")
-    phrase = f"{name('label')}, {tokens[event['head_word']].lower()}"
+    parent = f"^{name('parent')}" if event["parent"] and factor != "word" else ""
+    phrase = f"{name('label')}{parent}, {tokens[event['head_word']].lower()}"
     if factor == "head":
         return f"{outcome} | {phrase}"
     side = "right" if event["side"] == RIGHT else "left"

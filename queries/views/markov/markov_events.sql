@@ -18,9 +18,11 @@ SELECT
     context.initial,
     CASE
         WHEN shares.word_id != 0 THEN word.text
-        WHEN context.factor = 'casing'
-            THEN json_extract('["lower", "capital", "upper", "mixed"]', '$[' || shares.outcome || ']')
-        ELSE coalesce(symbol.name, 'STOP')
+        WHEN context.factor != 'casing' THEN coalesce(symbol.name, 'STOP')
+        WHEN shares.outcome = 0 THEN 'lower'
+        WHEN shares.outcome = 1 THEN 'capital'
+        WHEN shares.outcome = 2 THEN 'upper'
+        ELSE 'mixed'
     END AS outcome,
     shares.n,
     shares.total,

@@ -96,7 +96,7 @@ def test_an_unknown_word_has_its_class_probability(make_database, opened):
     weights = sql(
         "SELECT weight FROM markov_events WHERE factor = 'word' AND tag = 'V' AND (head IS NULL)"
     )
-    assert factor.level == "word class"
+    assert factor.level == "class"
     assert factor.value == pytest.approx(lowest * prod(weight for (weight,) in weights))
 
 
