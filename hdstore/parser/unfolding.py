@@ -87,7 +87,8 @@ class _Unfolding:
         self._grammar = weights.chart.grammar
         # The root comes first, then one node for each word.
         self._items: list[Item] = [None, *tokens]
-        self._edges: list[list[Edge]] = [[], *([(0.0, ())] for _ in tokens)]
+        self._edges: list[list[Edge]] = [[]]
+        self._edges += [[(0.0, ())] for _ in tokens]
         self._numbers: dict[tuple[str | int, int, int, Hashable], int] = {}
         self._children: dict[tuple[Symbol, int, int, Hashable, int], tuple[float, int] | None] = {}
         self._unbuilt: list[tuple[int, tuple[str | int, int, int, Hashable]]] = []
@@ -103,8 +104,8 @@ class _Unfolding:
             if isinstance(what, int):
                 self._add_splits(edges, 0.0, what, start, end, context)
             else:
-                if (label := self._grammar.shown.get(what, what)) is not None:
-                    self._items[node] = Constituent(label, start, end)
+                if (shown := self._grammar.shown.get(what, what)) is not None:
+                    self._items[node] = Constituent(shown, start, end)
                 for weight, prefix, handed in self._weights.expansions(what, start, end, context):
                     self._add_splits(edges, weight, prefix, start, end, handed)
             size += len(edges)

@@ -50,7 +50,7 @@ _FACTS_IN_SQL = """
         1 AS is_node, node.parent_id = 0 AS is_root, node.parent_id != 0 AS is_child,
         node.head_node_id != parent.head_node_id AS is_dependent, node.id = node.last_id AS is_leaf
     FROM node
-    CROSS JOIN node AS tag ON tag.id = node.head_node_id
+    LEFT JOIN node AS tag ON tag.id = node.head_node_id
     LEFT JOIN node AS parent ON parent.id = node.parent_id
     WHERE node.tree_id IN (
         SELECT tree.id FROM tree

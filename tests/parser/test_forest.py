@@ -117,7 +117,7 @@ def test_the_chart_shows_what_no_parse_uses():
     found = [(e.label, exp(e.logprob), e.posterior) for e in chart_entries(weights, forest)]
     expected = [("A", 0.5, 1), ("B", 0.2, 1), ("C", 0.3, 0), ("S", 0.1, 1)]
     assert found == [pytest.approx(entry) for entry in expected]
-    with pytest.raises(NoParseError, match='B "b" [+] A "a"') as failure:
+    with pytest.raises(NoParseError, match=r'B "b" \+ A "a"') as failure:
         search(grammar, "ba")
     assert [entry.label for entry in chart_entries(failure.value.weights, None)] == ["B", "A"]
 

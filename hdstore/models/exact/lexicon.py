@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
 from random import Random
 
@@ -9,7 +10,7 @@ from hdstore.errors import StoreError
 from hdstore.models.exact.views import CACHED_LOOKUPS, NEVER_SEEN, Estimate, Lottery, Views
 from hdstore.resources import query_text
 
-_SETTING_RANGES = {
+_SETTING_RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "discount": ("at least 0 and below 1", lambda value: 0 <= value < 1),
     "backoff": ("at least 0", lambda value: 0 <= value < float("inf")),
     "rare_count": ("at least 0", lambda value: value >= 0),

@@ -4,4 +4,7 @@ SELECT
     word.text AS word,
     word.id AS word_id
 FROM word
-WHERE EXISTS (SELECT 1 FROM leaf_count AS seen WHERE seen.word_id = word.id);
+WHERE EXISTS (
+    SELECT 1 FROM leaf_count AS seen
+    WHERE seen.word_id = word.id
+);

@@ -12,7 +12,9 @@ SELECT
     rule.head_slot
 FROM p2_count AS seen
 INNER JOIN p2_context AS context
-    ON context.head_id = seen.head_id AND context.rule_id = seen.rule_id AND context.slot = seen.slot
+    ON
+        context.head_id = seen.head_id AND context.rule_id = seen.rule_id
+        AND context.slot = seen.slot
 INNER JOIN word AS head ON head.id = seen.head_id
 INNER JOIN word AS dependent ON dependent.id = seen.dependent_id
 INNER JOIN rule ON rule.id = seen.rule_id;
