@@ -1,6 +1,7 @@
 """Random grammars, and two ways to get their parses that do not use hdstore's parser."""
 
 import itertools
+import math
 import shutil
 import subprocess
 from collections import Counter
@@ -56,6 +57,10 @@ def model_of(database, grammar):
 def parse(model, words, k=None):
     tokens = words.split() if isinstance(words, str) else words
     return model.parse([Sentence(tuple(tokens))], k)[0]
+
+
+def trees(model, words):
+    return {str(each.tree): math.exp(each.logprob) for each in parse(model, words).parses}
 
 
 def sentence_probabilities(grammar, longest=4):

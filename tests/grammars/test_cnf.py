@@ -20,11 +20,8 @@ from tests.grammars.helpers import (
     parse,
     random_grammar,
     sentence_probabilities,
+    trees,
 )
-
-
-def trees(model, words):
-    return {str(each.tree): math.exp(each.logprob) for each in parse(model, words).parses}
 
 
 def through_a_file(grammar):

@@ -1,5 +1,4 @@
 import itertools
-import math
 import random
 from collections import Counter
 
@@ -18,12 +17,9 @@ from tests.grammars.helpers import (
     prolog_parses,
     random_grammar,
     run_prolog,
+    trees,
 )
 from tests.grammars.test_nltk_notation import ODD_LABELS, ODD_WORDS
-
-
-def trees(model, sentence):
-    return {str(each.tree): math.exp(each.logprob) for each in parse(model, sentence).parses}
 
 
 def test_agreement(make_database, examples):
