@@ -15,10 +15,11 @@ from hdstore.parser.results import ChartEntry
 from hdstore.trees.tree import Tree
 
 # The model is too sure of itself, so its weights are flattened before brackets are counted.
-POWER = 0.7
-# A bracket is worth having from this posterior up.
-BRACKET_COST = 0.4
-TIE_BREAK = 1e-3
+_POWER = 0.7
+# A bracket is worth having if it is more likely right than wrong.
+_BRACKET_COST = 0.5
+# Between trees that are about as safe, the likelier wins.
+_PER_LOG_PROBABILITY = 0.02
 
 
 class Chooser:
@@ -32,8 +33,8 @@ class Chooser:
         return float(forest.best[-1]) + log(inside[-1, 0])
 
     def safest_tree(self, forest: HeadedForest, tokens: Sequence[str]) -> Tree:
-        """The derivation with the most expected correct brackets."""
-        _, posterior = _inside_outside(forest, POWER)
+        """The derivation with the most expected correct brackets, less the wrong ones."""
+        _, posterior = _inside_outside(forest, _POWER)
         nodes, edges = forest.nodes, forest.edges
         complete = nodes[:, STATE] == COMPLETE
         bracket = (nodes[:, START] * (len(tokens) + 1) + nodes[:, END]) * len(self._symbols)
@@ -43,8 +44,8 @@ class Chooser:
         # A bracket right over its twin, as in (NP (NP ...)), must earn its place by itself.
         is_twin = complete[child] & (bracket[child] == bracket[item])
         _, group = np.unique(2 * bracket[item] + is_twin, return_inverse=True)
-        gains = forest.weights * TIE_BREAK
-        gains[closing] += np.bincount(group, posterior[closing])[group] - BRACKET_COST
+        gains = forest.weights * _PER_LOG_PROBABILITY
+        gains[closing] += np.bincount(group, posterior[closing])[group] - _BRACKET_COST
 
         choice, found = np.empty((2, len(nodes)), np.int64)
         count = best_derivation(edges, gains, np.empty(len(nodes)), choice, found)
