@@ -62,6 +62,8 @@ class Factor:
     rule: str | None = None
     slot: int | None = None
     dependent: str | None = None
+    label: str | None = None  # and so do these, where there is no one rule
+    dependent_label: str | None = None
 
     @property
     def logprob(self) -> float:

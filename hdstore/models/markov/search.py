@@ -57,7 +57,7 @@ class Search:
         """Fills the pruned forest and returns its number of nodes: 0 if there is no parse."""
         words = len(tags)
         if _cells(words) > len(self._chart.scale):
-            self._chart = self._new_chart(words, max(len(self._chart.rows), 24 * _cells(words)))
+            self._chart = self._new_chart(words, max(len(self._chart.rows), 64 * _cells(words)))
         # Scaling a word's row changes no posterior, and brings it into the range of a float32.
         tags = (tags / tags.max(axis=1, keepdims=True, initial=1e-300)).astype(np.float32)
         margins = layout.Margins(*np.zeros((3, words + 1, self._chart.inside.shape[1]), np.float32))

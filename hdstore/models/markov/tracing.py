@@ -28,6 +28,7 @@ def trace(
 ) -> list[Factor]:
     """The factors of one scored tree, from the root down, each phrase's from its head outward."""
     names = dict(zip(symbols.ids.tolist(), symbols.names, strict=False))
+    labels = dict(zip(symbols.ids.tolist(), symbols.labels, strict=False))
     trees, found = scored.derivations, []
     for factor, events, values in scored.factors:
         chain = levels[factor] + (levels["lexicon"] if factor == "word" else [])
@@ -45,6 +46,10 @@ def trace(
                 level=level or ("class" if factor == "word" else None),
                 head=normalize(scored.tokens[head]) if head >= 0 else None,
                 dependent=normalize(scored.tokens[event["outcome"]]) if factor == "word" else None,
+                label=labels.get(event["tag" if factor == "casing" else "label"]),
+                dependent_label=labels.get(
+                    event["outcome"] if factor == "sibling" else event.get("sibling", 0)
+                ),
             )
             child = event.get("child", 0)
             outward = abs(child - node) * (1 if event.get("side") == RIGHT else -1)
