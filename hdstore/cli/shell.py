@@ -55,7 +55,10 @@ class Shell:
         print("Tab completes names, .views lists the views, and .help says more.")
         while True:
             try:
-                if (text := prompt()).strip(" \t\n;"):
+                text = prompt()
+                if text.strip(" \n;") in (".quit", ".exit"):
+                    return
+                if text.strip(" \n;"):
                     self.run(text)
             except EOFError:
                 return
@@ -85,8 +88,6 @@ class Shell:
                 raise InputError(COMMANDS[command])
             case ".help":
                 write_table(("command", "does"), COMMANDS.items(), "table", sys.stdout)
-            case ".quit" | ".exit" if sys.stdin.isatty():
-                raise EOFError
             case _:
                 hint = did_you_mean(command, set(COMMANDS) - {command}) or "; .help lists them"
                 raise InputError(f"there is no command {command}{hint}")

@@ -67,15 +67,15 @@ def batches(
 
 
 def _needed_texts(pattern: Node) -> Iterator[tuple[str, ...]]:
-    """Groups of texts. A tree that matches has one of each group somewhere in its brackets."""
+    """Groups of texts. A tree that matches has one of each group somewhere in its brackets.
+
+    ROOT is never needed, since it is also the label that is given to a root with none.
+    """
     for node in pattern.required():
         wanted = node.description
-        is_listed = wanted and wanted.texts and not wanted.regexes and not wanted.negated
-        if (
-            wanted
-            and is_listed
-            and all(_ONE_SPELLING.fullmatch(normalize(t)) for t in wanted.texts)
-        ):
+        if wanted is None or wanted.regexes or wanted.negated or ROOT in wanted.texts:
+            continue
+        if wanted.texts and all(_ONE_SPELLING.fullmatch(normalize(text)) for text in wanted.texts):
             yield wanted.texts
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import sqlite3
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from functools import lru_cache
@@ -154,12 +155,18 @@ def _authorize_reading(action: int, name: str | None, argument: str | None, *_: 
 
 
 _compiled = lru_cache(maxsize=256)(re.compile)
+# The driver hides what a function raises, so that a bad pattern would look just like Ctrl-C.
+_regexp_failure = threading.local()
 
 
 def _regexp(pattern: str | None, text: object) -> bool | None:
     if pattern is None or text is None:
         return None
-    return _compiled(pattern).search(str(text)) is not None
+    try:
+        return _compiled(pattern).search(str(text)) is not None
+    except Exception as error:
+        _regexp_failure.message = f"bad regular expression {pattern!r}: {error}"
+        raise
 
 
 def _mistake(error: Exception, connection: sqlite3.Connection, statement: str) -> str | None:
@@ -169,8 +176,9 @@ def _mistake(error: Exception, connection: sqlite3.Connection, statement: str) -
     if refused and connection.execute("PRAGMA query_only").fetchone()[0]:
         return "this statement could change a file or a setting, so it needs --write"
     if message == "user-defined function raised exception":
-        # REGEXP is the only such function, and Ctrl-C inside it looks the same as a bad pattern.
-        return "REGEXP was interrupted, or its pattern is not a valid regular expression"
+        if failure := vars(_regexp_failure).pop("message", None):
+            return str(failure)
+        raise KeyboardInterrupt from None
     return message + _hint(message, connection, statement) if code in _MISTAKES else None
 
 

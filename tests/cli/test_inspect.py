@@ -1,5 +1,4 @@
 import json
-import sys
 
 import pytest
 from prompt_toolkit.application import create_app_session
@@ -67,7 +66,6 @@ class TestCommands:
 
 def test_the_shell_survives_mistakes_and_keeps_its_history(db, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
     typed = "SELECT * FROM tokns;\r.format csv\rSELECT 6 *\r7 AS n;\r.schema tokens\r.quit\r"
     with create_pipe_input() as keys, create_app_session(keys, DummyOutput()):
         keys.send_text(typed)

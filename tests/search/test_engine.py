@@ -68,6 +68,7 @@ def test_notation(db, pattern, expected):
 
 def test_originals_have_function_tags_and_traces(db):
     assert matched(db, "NP-SBJ") == []
+    assert count_matches(db, "TOP < S", original=True) == 2
     assert matched(db, "NP-SBJ", original=True) == ["*-1", "It"]
     assert matched(db, "@NP !< -NONE-", original=True)[:2] == ["Her owl", "It"]
     assert matched(db, r"S < (/SBJ/ << /^\*/)", original=True) == ["*-1 to hoot"]

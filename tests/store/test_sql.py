@@ -1,7 +1,5 @@
-import os
 import signal
 import sqlite3
-import threading
 import tracemalloc
 from itertools import islice
 
@@ -151,10 +149,18 @@ def test_rows_come_from_the_state_in_which_they_were_asked_for(db):
     assert (len(rows), rows[-1], list(rows) == list(rows)) == (900, (900,), True)
 
 
-def test_ctrl_c_stops_a_statement_that_never_ends(db):
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
-        run_sql(db, COUNTING + "SELECT count(*) FROM up")
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+@pytest.mark.parametrize("test", ["1", "printf('%.50c', 'a') REGEXP '(a+)+b'"])
+def test_ctrl_c_stops_a_statement_that_never_ends(db, test):
+    # A thread could not send the signal, since matching holds the interpreter's lock.
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            run_sql(db, f"{COUNTING} SELECT count(*) FROM up WHERE {test}")
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
 
 
 def test_rows_go_into_pandas(db):
