@@ -53,7 +53,7 @@ def example_keys(factor: Factor) -> dict[str, str | int]:
         return {}
     keys: dict[str, str | int] = {"label": ROOT} if factor.view.startswith("ptop") else {}
     for column in _KEYS:
-        if (value := getattr(factor, column, None)) is not None:
+        if (value := getattr(factor, column)) is not None:
             keys[column] = normalize(value) if column in ("head", "dependent") else value
     return keys
 

@@ -84,6 +84,8 @@ def test_examples_are_the_sentences_that_were_counted(store):
         (2, range(1, 5), {1, 3}),
     ]
     assert [one.tree for one in find(Factor("pcfg", "", 1, (0, 0), rule="NP -> NP PP"))] == [3]
+    sibling = Factor("markov", "", 1, (0, 0), head=ODD, label="NP", dependent_label="PP")
+    assert [(one.tree, one.marked) for one in find(sibling)] == [(3, {2, 3})]
     assert find(Factor("ptop", "", 1, (0, 0), head="with")) == ()
     assert find(Factor("grammar", "", 1, (0, 0))) == ()
 
