@@ -38,7 +38,12 @@ def connect(path: Path, mode: Mode) -> sqlite3.Connection:
     """A connection that begins no transaction by itself, so that DDL can be rolled back too."""
     options = "mode=ro&immutable=1" if mode == "immutable" else f"mode={mode}"
     connection = sqlite3.connect(
-        f"{path.as_uri()}?{options}", uri=True, isolation_level=None, check_same_thread=False
+        f"{path.as_uri()}?{options}",
+        uri=True,
+        isolation_level=None,
+        check_same_thread=False,
+        # A load prepares huge many-row statements, and keeping them all costs tens of megabytes.
+        cached_statements=8 if mode == "rw" else 128,
     )
     # Python handles signals only while it runs Python. Ctrl-C raises inside this
     # callback, and SQLite then abandons the statement as "interrupted".
