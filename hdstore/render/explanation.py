@@ -14,6 +14,7 @@ from hdstore.render.text import pad, probability, wrap
 from hdstore.trees.heads import HeadFinder
 
 _ROOM_FOR_EVENT = 28
+_READ_AT_A_GLANCE = 20  # factors
 
 
 def explanation_text(explanation: Explanation, finder: HeadFinder | None, width: int = 80) -> str:
@@ -51,8 +52,12 @@ def _sections(explanation: Explanation, finder: HeadFinder | None, width: int) -
         yield drawings[1]
         sides = {"first": explanation.only_best, "second": explanation.only_second}
         for side, factors in sides.items():
-            if factors:
-                yield f"Only the {side} reading has:\n\n{_factor_table(factors, width)}"
+            if len(factors) > _READ_AT_A_GLANCE:
+                yield f"Only the {side} reading has, with the strongest first:"
+                yield _factor_table(sorted(factors, key=lambda one: -abs(one.logprob)), width)
+            elif factors:
+                yield f"Only the {side} reading has:"
+                yield _factor_table(factors, width)
         yield prose(_verdict(_log_product(sides["first"]) - _log_product(sides["second"])))
     if explanation.chart:
         yield prose(
