@@ -9,16 +9,16 @@ from sqlalchemy import REAL, Column, Table, Text
 from hdstore.store.schema import key, metadata, number, string
 
 DEFAULT_SETTINGS: dict[str, float] = {
-    "latent_rule_prior": 5.0,
+    "latent_rule_prior": 3.0,
     "latent_rule_mix": 0.005,
-    "latent_pair_prior": 5.0,
+    "latent_pair_prior": 8.0,
     "latent_child_prior": 2.0,
-    "latent_word_discount": 0.9,
-    "latent_word_mix": 0.05,
-    "latent_class_prior": 20.0,
+    "latent_word_discount": 0.95,
+    "latent_word_mix": 0.15,
+    "latent_class_prior": 100.0,
     "latent_unknown_share": 0.3,
-    "latent_new_tag_share": 0.1,
-    "latent_casing_prior": 5.0,
+    "latent_new_tag_share": 0.2,
+    "latent_casing_prior": 50.0,
 }
 
 

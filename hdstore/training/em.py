@@ -27,10 +27,11 @@ class Cores:
 
     pool: ThreadPoolExecutor
     count: int
+    fewest_edges: int = 2000  # that are worth sharing
 
     def share(self, job: Callable[[Ints], None], edges: Ints, boundaries: Ints) -> None:
         """Runs `job` on runs of `edges`, cut only at `boundaries`."""
-        if self.count == 1 or len(edges) < 2000:
+        if self.count == 1 or len(edges) < self.fewest_edges:
             job(edges)
             return
         wanted = np.linspace(0, len(edges), 2 * self.count, endpoint=False)[1:]

@@ -66,8 +66,8 @@ def fit_features(parts: Sequence[Examples], on_step: Callable[[float], None]) ->
         gradient = np.concatenate([np.zeros(scores), 2 * FEATURE_PENALTY * features])
         for part in parts:
             values = np.einsum("ij,j", part.scores, dense) + feature_sums(part, features)
-            loss, slopes = _loss(values, part.errors, part.sizes, FEATURE_MARGIN)
-            total += loss
+            value, slopes = loss(values, part.errors, part.sizes, FEATURE_MARGIN)
+            total += value
             gradient[:scores] += np.einsum("ij,i", part.scores, slopes) * _SCORE_UNIT
             gradient[scores:] += part.features.T @ (part.pieces.T @ slopes.astype(np.float32))
         return total, gradient
@@ -87,15 +87,15 @@ def fit_scores(scores: Doubles, errors: Doubles, sizes: Ints, assumed: Doubles) 
     """A weight for each column of `scores`. With few sentences it stays near `assumed`."""
 
     def objective(weights: Doubles) -> tuple[float, Doubles]:
-        loss, slopes = _loss(np.einsum("ij,j", scores, weights), errors, sizes, SCORE_MARGIN)
+        value, slopes = loss(np.einsum("ij,j", scores, weights), errors, sizes, SCORE_MARGIN)
         offset = weights - assumed
         gradient = np.einsum("ij,i", scores, slopes) + 2 * SCORE_PENALTY * offset
-        return loss + SCORE_PENALTY * float(offset @ offset), gradient
+        return value + SCORE_PENALTY * float(offset @ offset), gradient
 
     return np.asarray(optimize.minimize(objective, assumed, jac=True, method="L-BFGS-B").x)
 
 
-def _loss(values: Doubles, errors: Doubles, sizes: Ints, margin: float) -> tuple[float, Doubles]:
+def loss(values: Doubles, errors: Doubles, sizes: Ints, margin: float) -> tuple[float, Doubles]:
     """The loss, and its slope in each candidate's value."""
     if not len(sizes):
         return 0.0, values

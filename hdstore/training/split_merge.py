@@ -13,11 +13,13 @@ from hdstore.training.counts import TINY, Counts
 from hdstore.training.em import Cores, Estimator
 from hdstore.training.treebank import Batch, Treebank, tally
 
-NOISE = 0.1  # how far from equal the two halves of a split begin
+NOISE = 0.6  # how far from equal each count is shared at most; over many counts it evens out
+LIGHT = 0.02  # what is left of the priors while the halves part
 MERGED_SHARE = 0.5
 GROWTH = 2.5  # about how much longer a round takes than the one before
 # EM schedules: the number of batches that each step reads.
-AFTER_SPLIT = (1,) * 48 + (2,) * 8
+PARTING = (1,) * 32
+AFTER_SPLIT = (1,) * 16 + (2,) * 8
 AFTER_MERGE = (2,) * 8
 AT_THE_END = (4,) * 4 + (16,) * 2
 
@@ -32,23 +34,27 @@ def grow(
 ) -> Iterator[Counts]:
     """The grammar after each round. `on_step` hears what share of the work is done."""
     batches = cycle([treebank.batches[at] for at in random.permutation(len(treebank.batches))])
-    steps = len(AFTER_SPLIT + AFTER_MERGE)
+    steps = len(PARTING + AFTER_SPLIT + AFTER_MERGE)
     costs = [GROWTH**round_ for round_ in range(rounds) for _ in range(steps)]
     costs += costs[-1:] * len(AT_THE_END)
     shares = iter(np.cumsum(costs) / (sum(costs) + 1))
 
-    def improve(counts: Counts, schedule: Sequence[int]) -> Estimator:
-        estimator = Estimator(counts, settings, cores)
+    def improve(counts: Counts, schedule: Sequence[int], given: Mapping[str, float]) -> Estimator:
+        estimator = Estimator(counts, given, cores)
         for size in schedule:
             estimator.step(list(islice(batches, min(size, len(treebank.batches)))))
             on_step(next(shares))
         return estimator
 
+    # Priors pull a state's halves back together, so they are made light until the halves part.
+    light = {name: value * LIGHT if "prior" in name else value for name, value in settings.items()}
     counts = Counts.unsplit(treebank)
     for round_ in range(rounds):
-        estimator = improve(split(counts, random), AFTER_SPLIT)
+        counts = split(counts, random)
+        improve(counts, PARTING, light)
+        estimator = improve(counts, AFTER_SPLIT, settings)
         counts = merge(estimator.counts, merge_losses(estimator, treebank.batches[:8]))
-        improve(counts, AFTER_MERGE + AT_THE_END * (round_ == rounds - 1))
+        improve(counts, AFTER_MERGE + AT_THE_END * (round_ == rounds - 1), settings)
         yield counts
 
 
@@ -63,8 +69,11 @@ def split(counts: Counts, random: np.random.Generator) -> Counts:
     result = _project(counts, blocks, shares.astype(np.float32))
     # One half gains what the other loses, so every total stays as it was.
     _jitter(result.entries, random)
-    for rule in np.flatnonzero(states[blocks.rules[:, 2]] > 1):
-        _jitter(blocks.block(result.rules, rule), random)
+    for rule in range(len(blocks.rules)):
+        block = blocks.block(result.rules, rule)
+        for axis in (1, 2):
+            if block.shape[axis] > 1:
+                _jitter(block.swapaxes(axis, 2), random)
     return Counts(counts.treebank, blocks, result.rules, result.entries, result.casings)
 
 

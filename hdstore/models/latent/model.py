@@ -47,8 +47,7 @@ class LatentModel:
         analysis = product.analyse(words)
         if analysis is None:
             return self._fallback(sentence, words)
-        scores = decoding.rule_scores(analysis)
-        trees = decoding.best_trees(analysis, scores, product.symbols, sentence.tokens, k)
+        trees = decoding.best_trees(analysis, product.symbols, sentence.tokens, k)
         logprobs = log_mean(product.logprobs(trees, words))
         total = float(log_mean(analysis.insides[:, ROOT_ITEM]))
         parses = tuple(

@@ -10,7 +10,7 @@ import numpy as np
 from hdstore.models.latent import decoding
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.product import Analysis, GrammarProduct
-from hdstore.models.markov.model import MarkovModel
+from hdstore.models.reranked.proposer import Proposer
 from hdstore.models.reranked.readings import Piece, Readings
 from hdstore.parser.results import ParseResult, Sentence
 from hdstore.trees.heads import HeadFinder
@@ -22,7 +22,7 @@ WORST = -25.0  # no model's log probability counts as further than this below it
 FLATTENING = (
     0.5  # the markov model is too sure of itself for its brackets to be counted as they are
 )
-_SENTENCES_AT_ONCE = 20
+_SENTENCES_AT_ONCE = 50
 
 # Each is a column of `Contest.scores`. A log probability is taken relative to the best candidate's.
 SCORES = (
@@ -47,9 +47,7 @@ class Contest:
 class Judges:
     """Without `latent`, the candidates are markov's alone, and the latent scores are 0."""
 
-    def __init__(
-        self, markov: MarkovModel, latent: GrammarProduct | None, finder: HeadFinder
-    ) -> None:
+    def __init__(self, markov: Proposer, latent: GrammarProduct | None, finder: HeadFinder) -> None:
         self._markov = markov
         self._latent = latent
         self._finder = finder
@@ -60,7 +58,7 @@ class Judges:
         """`extra` trees join the candidates of every sentence, so suit only one sentence."""
         for first in range(0, len(sentences), _SENTENCES_AT_ONCE):
             batch = sentences[first : first + _SENTENCES_AT_ONCE]
-            results = self._markov.parse(batch, MARKOV_CANDIDATES)
+            results = self._markov.propose(batch, MARKOV_CANDIDATES)
             for sentence, result in zip(batch, results, strict=True):
                 yield self._contest(sentence, result, extra)
 
@@ -72,9 +70,8 @@ class Judges:
         if latent is not None:
             words = latent.look_up(sentence)
             if analysis := latent.analyse(words):
-                rules = decoding.rule_scores(analysis)
                 found = decoding.best_trees(
-                    analysis, rules, latent.symbols, sentence.tokens, LATENT_CANDIDATES
+                    analysis, latent.symbols, sentence.tokens, LATENT_CANDIDATES
                 )
                 extra = [*found, *extra]
         for tree in extra:

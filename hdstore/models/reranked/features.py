@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
-from os.path import commonprefix
 
 from hdstore.models.reranked.readings import Node, Piece
 from hdstore.text.words import normalize
@@ -153,7 +152,7 @@ class Describer:
             "head tag": left.head_tag == right.head_tag,
             "head word": first == second,
             "head shape": shapes[left.head] == shapes[right.head],
-            "head beginning": len(commonprefix([first, second])) > 2,
+            "head beginning": first[:3] == second[:3],
             "head ending": first[-3:] == second[-3:],
             "first word": words[left.start] == words[right.start],
             "first shape": shapes[left.start] == shapes[right.start],
