@@ -6,18 +6,18 @@ at the next.
 """
 
 import sqlite3
-from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 from sqlalchemy import Connection
 
-from hdstore.models.markov.events import WORD_FACTORS, Events, neighbour_events, tree_events
+from hdstore.models.markov.events import WORD_FACTORS, Events, neighbour_events, select, tree_events
 from hdstore.models.markov.levels import Integers, Level, hashed, read_levels
 from hdstore.resources import query_text
 from hdstore.store import markov_schema as tables
 from hdstore.store import schema
 from hdstore.store.connections import driver
+from hdstore.store.deltas import add_counts, add_missing, stored_counts
 from hdstore.store.markov_derivations import NODE_COLUMNS, stored_derivations
 from hdstore.store.markov_vocabulary import Vocabulary
 
@@ -34,7 +34,6 @@ TABLES = (
 
 # Holding more would save few writes, and memory must not grow with the treebank.
 _MAX_HELD_NODES = 1_000_000
-_ROWS_A_STATEMENT = 500
 
 
 class MarkovCounter:
@@ -54,7 +53,10 @@ class MarkovCounter:
     def add(self, nodes: Integers) -> None:
         """Takes rows of the `node` table in id order. Their words and rules must be stored."""
         wanted = [schema.node.columns.keys().index(name) for name in NODE_COLUMNS]
-        self._held.append(nodes[:, wanted].astype(np.int32))
+        kept = nodes[:, wanted].astype(np.int32)
+        kept = kept[kept[:, -1] > kept[:, -2]]  # the model passes over empty constituents
+        if len(kept):
+            self._held.append(kept)
         if sum(map(len, self._held)) >= _MAX_HELD_NODES:
             self.finish()
 
@@ -62,12 +64,8 @@ class MarkovCounter:
         """Writes what is still held."""
         if not self._held:
             return
-        nodes = dict(zip(NODE_COLUMNS, np.concatenate(self._held).T, strict=True))
-        self._held = []
-        if not (nodes["stop"] > nodes["start"]).any():
-            return
         vocabulary = Vocabulary(self._target)
-        trees, word_ids = stored_derivations(self._source, nodes, vocabulary)
+        trees, word_ids = stored_derivations(self._source, self._take_held(), vocabulary)
         vocabulary.count_symbols(trees.symbol, self._sign)
         if not read_levels(self._target):
             self._target.execute(query_text("counts/markov_levels"))
@@ -83,6 +81,10 @@ class MarkovCounter:
         if self._sign < 0:
             vocabulary.remove_unused()
 
+    def _take_held(self) -> dict[str, Integers]:
+        held, self._held = self._held, []
+        return dict(zip(NODE_COLUMNS, np.concatenate(held).T, strict=True))
+
 
 class _Changes:
     """What one batch of trees adds to the counts of events and contexts, or takes from them."""
@@ -90,22 +92,24 @@ class _Changes:
     def __init__(self, connection: sqlite3.Connection, sign: int) -> None:
         self._connection = connection
         self._sign = sign
-        self._is_fresh = not connection.execute("SELECT 1 FROM markov_count LIMIT 1").fetchone()
         self._counts: list[list[Integers]] = []
         self._totals: list[list[Integers]] = []
         self._contexts: list[list[Integers]] = []
 
     def count(self, levels: list[Level], events: Events, word_ids: Integers) -> Integers:
         """Counts a factor's events. Returns those that appear at its last level, or vanish."""
-        changed: dict[int | None, Integers] = {None: np.arange(len(events["outcome"]))}
+        changed: dict[int, Integers] = {}
         for level in levels:
-            rows = changed[level.counted_from]
-            used = {name: events[name][rows] for name in (*level.conditions, "outcome")}
-            changed[level.id] = rows[self._count_level(level, used, word_ids)]
+            used = {name: events[name] for name in (*level.conditions, "outcome")}
+            if level.counted_from is None:
+                changed[level.id] = self._count_level(level, used, word_ids)
+            else:
+                rows = changed[level.counted_from]
+                changed[level.id] = rows[self._count_level(level, select(used, rows), word_ids)]
         return changed[levels[-1].id]
 
     def _count_level(self, level: Level, events: Events, word_ids: Integers) -> Integers:
-        none = np.zeros(len(events["outcome"]), np.int32)
+        none = np.zeros(len(events["outcome"]), np.int8)
         is_word = level.factor in WORD_FACTORS
         key = {
             "given": word_ids[events["head_word"]] if level.lexical else none,
@@ -116,7 +120,7 @@ class _Changes:
         rows, n = _distinct(hashed(key))
         key = {name: column[rows] for name, column in key.items()}
         self._counts.append([*key.values(), self._sign * n])
-        stored = self._stored(list(key.values()))
+        stored = stored_counts(self._connection, tables.markov_count, list(key.values()))
         changed = stored == (0 if self._sign > 0 else n)
 
         context = {"given": key["given"], "context": key["context"]}
@@ -133,44 +137,22 @@ class _Changes:
             self._contexts.append([key["context"][new], level_ids[: len(new)], *features])
         return np.compress(changed, rows)
 
-    def _stored(self, key: list[Integers]) -> Integers:
-        """The count that the store has for each key, or 0."""
-        stored = np.zeros(len(key[0]), np.int64)
-        if not self._is_fresh:
-            order = np.lexsort(key[1::-1])
-            for values, parameters in _batches([order, *(column[order] for column in key)]):
-                for row, n in self._connection.execute(
-                    f"SELECT column1, n FROM ({values}) CROSS JOIN markov_count ON "
-                    "(given_id, word_id, context_id, outcome) = "
-                    "(column2, column3, column4, column5)",
-                    parameters,
-                ):
-                    stored[row] = n
-        return stored
-
     def write(self) -> None:
-        add = "ON CONFLICT DO UPDATE SET n = n + excluded.n"
-        self._insert("markov_count", self._counts, 3, add)
-        self._insert(
-            "markov_total", self._totals, 2, f"{add}, outcomes = outcomes + excluded.outcomes"
-        )
+        add_counts(self._connection, tables.markov_count, _joined(self._counts))
+        add_counts(self._connection, tables.markov_total, _joined(self._totals))
         if self._sign > 0:
-            self._insert("markov_context", self._contexts, 1, "ON CONFLICT DO NOTHING")
-            return
-        self._connection.execute("DELETE FROM markov_count WHERE n <= 0")
-        self._connection.execute("DELETE FROM markov_total WHERE n <= 0")
-        self._connection.execute(
-            "DELETE FROM markov_context WHERE id NOT IN (SELECT context_id FROM markov_total)"
-        )
-
-    def _insert(self, table: str, parts: list[list[Integers]], keys: int, otherwise: str) -> None:
-        columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-        parts.clear()
-        order = np.lexsort(columns[:keys][::-1])
-        for values, parameters in _batches([column[order] for column in columns]):
+            add_missing(self._connection, tables.markov_context, _joined(self._contexts))
+        else:
             self._connection.execute(
-                f"INSERT OR FAIL INTO {table} {values} {otherwise}", parameters
+                "DELETE FROM markov_context WHERE id NOT IN (SELECT context_id FROM markov_total)"
             )
+
+
+def _joined(parts: list[list[Integers]]) -> list[Integers]:
+    """Empties `parts`, to free their memory."""
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    parts.clear()
+    return columns
 
 
 def _distinct(keys: Integers, *values: Integers) -> list[Integers]:
@@ -180,13 +162,6 @@ def _distinct(keys: Integers, *values: Integers) -> list[Integers]:
     firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
     sums = [np.add.reduceat(column[order], firsts, dtype=np.int32) for column in values]
     return [order[firsts], *(sums or [np.diff(firsts, append=len(keys)).astype(np.int32)])]
-
-
-def _batches(columns: list[Integers]) -> Iterator[tuple[str, list[int]]]:
-    marks = "(" + ",".join("?" * len(columns)) + ")"
-    for first in range(0, len(columns[0]), _ROWS_A_STATEMENT):
-        batch = np.column_stack([column[first : first + _ROWS_A_STATEMENT] for column in columns])
-        yield "VALUES " + ",".join([marks] * len(batch)), batch.ravel().tolist()
 
 
 def clear_markov_counts(connection: Connection) -> None:

@@ -35,9 +35,7 @@ _RULES = """
 def stored_derivations(
     connection: Connection, nodes: dict[str, Integers], vocabulary: Vocabulary
 ) -> tuple[Derivations, Integers]:
-    """The derivations of whole trees, and the id of the word at each position."""
-    has_words = nodes["stop"] > nodes["start"]
-    nodes = {name: column[has_words] for name, column in nodes.items()}
+    """From trees without their empty nodes: derivations, and the id of each word."""
     parent = np.where(
         nodes["parent_id"] == 0, -1, np.searchsorted(nodes["id"], nodes["parent_id"])
     ).astype(np.int32)
@@ -67,6 +65,7 @@ def stored_derivations(
     start = (np.cumsum(is_tag) - is_tag).astype(np.int32)
     stop = start + nodes["stop"] - nodes["start"]
     is_head = _heads(parent, nodes["slot"] == np.array(head_slots)[rule[parent]])
+    symbol = symbol.astype(np.min_scalar_type(-symbol.max() - 1))  # events are mostly symbols
     depth = bracket_depths(np.array(words, object)[rule[is_tag]])
     return Derivations(parent, symbol, is_head, start, stop, casing, depth), word_ids
 

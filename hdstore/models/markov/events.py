@@ -20,7 +20,7 @@ NO_SIBLING, BARE_HEAD = 0, -1
 CASINGS = ("lower", "capital", "upper", "mixed")
 WORD_FACTORS = ("word", "lexicon")
 # `reach`, by the number of words between the head word and the phrase's edge so far.
-REACHES = np.array([0, 1, 1, 2, 2, 2, 2, 3], np.int32)
+REACHES = np.array([0, 1, 1, 2, 2, 2, 2, 3], np.int8)
 BRACKETS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 
 # Columns of equal length: features, `outcome`, the `node` that the event belongs to, and words as
@@ -52,7 +52,7 @@ def select(events: Events, chosen: NDArray[np.bool_] | Integers) -> Events:
 
 def _joined(first: Events, second: Events) -> Events:
     """The columns of `first`, continued by those of `second` or by zeros."""
-    nothing = np.zeros_like(second["node"])
+    nothing = np.zeros(len(second["node"]), np.int8)
     return {name: np.concatenate([first[name], second.get(name, nothing)]) for name in first}
 
 
@@ -93,7 +93,7 @@ def _steps(trees: Derivations, heads: _Heads, side: int) -> Events:
     children, phrases, following = children[outward], phrases[outward], following[outward]
 
     events = _phrase_features(trees, heads, phrases)
-    events["side"] = np.full(len(children), side, np.int32)
+    events["side"] = np.full(len(children), side, np.int8)
     events["previous"] = np.where(trees.is_head[children], NO_SIBLING, trees.symbol[children])
     if side == LEFT:
         is_last = trees.stop[children] == trees.stop[phrases]
@@ -103,7 +103,7 @@ def _steps(trees: Derivations, heads: _Heads, side: int) -> Events:
     stop = trees.stop[children if side == RIGHT else phrases]
     beyond = stop - 1 - events["head_word"] if side == RIGHT else events["head_word"] - start
     events["reach"] = REACHES.take(beyond, mode="clip")
-    events["brackets"] = np.sign(trees.depth[stop] - trees.depth[start])
+    events["brackets"] = np.sign(trees.depth[stop] - trees.depth[start]).astype(np.int8)
     events["child"] = following
     return events
 

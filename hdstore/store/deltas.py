@@ -1,0 +1,80 @@
+"""Reads and moves many counts at once. Rows come as one array for each column."""
+
+from collections.abc import Iterator, Sequence
+from sqlite3 import Connection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Table
+
+Columns = Sequence[NDArray[Any]]
+
+# Many rows to a statement cost far less than a statement for each row.
+_ROWS_A_STATEMENT = 500
+
+
+def key_names(table: Table) -> list[str]:
+    return [column.name for column in table.primary_key]
+
+
+def is_empty(connection: Connection, table: Table) -> bool:
+    return connection.execute(f"SELECT 1 FROM {table.name} LIMIT 1").fetchone() is None
+
+
+def stored_counts(connection: Connection, table: Table, keys: Columns) -> NDArray[np.int64]:
+    """The `n` that the table has for each key, or 0."""
+    stored = np.zeros(len(keys[0]), np.int64)
+    if is_empty(connection, table):
+        return stored
+    same = " AND ".join(f"{name} = column{at}" for at, name in enumerate(key_names(table), 2))
+    order = _key_order(keys)
+    for values, parameters in _batches([np.arange(len(order)), *keys], order):
+        query = f"SELECT column1, n FROM ({values}) CROSS JOIN {table.name} ON {same}"
+        if found := connection.execute(query, parameters).fetchall():
+            rows, counts = zip(*found, strict=True)
+            stored[list(rows)] = counts
+    return stored
+
+
+def add_counts(connection: Connection, table: Table, columns: Columns) -> None:
+    """Adds the columns after the key to those of its row. A row whose `n` falls to 0 goes."""
+    totals = [column.name for column in table.columns if not column.primary_key]
+    update = ", ".join(f"{name} = {name} + excluded.{name}" for name in totals)
+    _insert(connection, table, columns, f"DO UPDATE SET {update}")
+    if columns[-len(totals)].min(initial=0) < 0:
+        connection.execute(f"DELETE FROM {table.name} WHERE n <= 0")
+
+
+def add_missing(connection: Connection, table: Table, columns: Columns) -> None:
+    _insert(connection, table, columns, "DO NOTHING")
+
+
+def _insert(connection: Connection, table: Table, columns: Columns, on_conflict: str) -> None:
+    order = _key_order(columns[: len(table.primary_key)])
+    for values, parameters in _batches(columns, order):
+        # OR FAIL spares SQLite a journal for each statement; a failure rolls all back anyway.
+        statement = f"INSERT OR FAIL INTO {table.name} {values} ON CONFLICT {on_conflict}"
+        connection.execute(statement, parameters)
+
+
+def _key_order(keys: Columns) -> NDArray[np.intp]:
+    """Near enough the order of the table, so that each page is touched once."""
+    packed, spare = np.zeros(len(keys[0]), np.uint64), 64
+    for column in keys:
+        lowest = int(column.min(initial=0))
+        bits = (int(column.max(initial=0)) - lowest).bit_length()
+        taken = min(bits, spare)
+        spare -= taken
+        offsets = column.astype(np.uint64) - np.uint64(lowest % 2**64)
+        packed = packed << np.uint64(taken) | offsets >> np.uint64(bits - taken)
+    return np.argsort(packed)
+
+
+def _batches(columns: Columns, order: NDArray[np.intp]) -> Iterator[tuple[str, list[int]]]:
+    """A `VALUES` clause and its parameters for each batch of rows."""
+    marks = "(" + ",".join("?" * len(columns)) + ")"
+    for first in range(0, len(order), _ROWS_A_STATEMENT):
+        rows = order[first : first + _ROWS_A_STATEMENT]
+        batch = np.column_stack([column[rows] for column in columns])
+        yield "VALUES " + ",".join([marks] * len(rows)), batch.ravel().tolist()
