@@ -22,9 +22,8 @@ _ROW = np.dtype(
 _ROWS = """
     SELECT
         context.level_id, context.label, context.side, context.previous, context.head_child,
-        shares.outcome, shares.share, weights.weight, shares.n
+        shares.outcome, shares.share, shares.weight, shares.n
     FROM markov_context AS context
-    CROSS JOIN markov_weights AS weights ON weights.given_id = 0 AND weights.context_id = context.id
     CROSS JOIN markov_shares AS shares
         ON shares.given_id = 0 AND shares.word_id = 0 AND shares.context_id = context.id
     WHERE context.level_id IN (SELECT value FROM json_each(?))

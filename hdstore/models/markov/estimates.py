@@ -10,7 +10,7 @@ from sqlite3 import Connection
 
 import numpy as np
 
-from hdstore.models.markov.events import CASINGS, Events, bracket_depths
+from hdstore.models.markov.events import CASINGS, WORD_FACTORS, Events, bracket_depths
 from hdstore.models.markov.levels import Level, multiplier
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
@@ -24,16 +24,33 @@ _MAX_SLOTS = 6_000_000  # of 16 bytes
 _MAX_TOKENS = 30_000
 _UNKNOWN = (-1, 0, 0)  # slot 0 stays empty
 
-_ROW = np.dtype([("word", np.int64), ("context", np.int64), ("part", np.int64), ("value", float)])
-# A share has a word or an outcome but never both, so one signed `part` carries either.
-LOOKUPS = (
-    """SELECT given_id, context_id, 0, weight FROM markov_weights
-    WHERE given_id IN (SELECT value FROM json_each(:words))""",
-    """SELECT given_id, context_id, outcome - word_id, share FROM markov_shares
-    WHERE given_id IN (SELECT value FROM json_each(:words) WHERE value > 0)""",
-    """SELECT word_id, context_id, outcome, share FROM markov_shares
-    WHERE given_id = 0 AND word_id IN (SELECT value FROM json_each(:words))""",
+_ROW = np.dtype(
+    [(name, np.int64) for name in ("word", "context", "outcome")]
+    + [(name, np.float64) for name in ("share", "weight")]
 )
+# Events by the word in their context. One has a word or an outcome but never both, so a signed
+# number carries either, and each column saved is time saved.
+GIVEN = """
+    SELECT given_id, context_id, outcome - word_id, share, weight FROM markov_shares
+    WHERE given_id IN (SELECT value FROM json_each(:words))
+"""
+GENERATED = """
+    SELECT word_id, context_id, share FROM markov_shares
+    WHERE given_id = 0 AND word_id IN (SELECT value FROM json_each(:words))
+"""
+WORD_FREE = """
+    SELECT 0, context_id, outcome, share, weight FROM markov_shares
+    WHERE given_id = 0 AND word_id = 0
+"""
+# The word-free contexts that generate words, whose shares come with those words.
+GENERATING = """
+    SELECT 0, context_id, weight FROM markov_weights
+    WHERE given_id = 0 AND level_id IN (SELECT value FROM json_each(:levels))
+"""
+_SHORT_ROW = np.dtype([("word", np.int64), ("context", np.int64), ("value", np.float64)])
+
+
+_Entries = tuple[Array, Array, Array]  # the word whose table each goes in, its key, its value
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +74,7 @@ class EstimateCache:
         self._used = 1
         self._tokens: dict[str, _Token] = {}
         self._tables: dict[int, tuple[int, int, int]] = {}
-        self._read_tables([0])
+        self._read_word_free(levels)
         self._word_free = self._tables[0]
 
     def prepare(self, tokens: Iterable[str]) -> None:
@@ -74,7 +91,8 @@ class EstimateCache:
         shapes = self._connection.execute(query_text("lookups/word_shapes"), {"words": words})
         _, folded, shape, casing = zip(*shapes, strict=True)
         ids, as_new = self._classes.describe(folded, shape)
-        self._read_tables(sorted({one for one in ids if one > 0}.difference(self._tables)))
+        if unread := {one for one in ids if one > 0}.difference(self._tables):
+            self._read_words(sorted(unread))
         rows = [self._tables.get(one, _UNKNOWN) for one in ids]
         casings = [CASINGS.index(name) for name in casing]
         lexicon, tags = self._weigh_tags(np.array([*rows, self._word_free]), as_new, casings)
@@ -125,23 +143,38 @@ class EstimateCache:
             tags[word, initial, tag] = self.evaluate("casing", events, rows, 1 / len(CASINGS))
         return lexicon, tags * lexicon[:, None]
 
-    def _read_tables(self, ids: list[int]) -> None:
-        """`ids` are in rising order; 0 stands for the word-free rows."""
-        if not ids:
-            return
-        given, word, outcome, share = self.arrays.mixers
-        parameters = {"words": as_json(ids)}
-        found = [np.fromiter(self._connection.execute(one, parameters), _ROW) for one in LOOKUPS]
-        rows = np.concatenate(found)
-        kind = np.repeat(np.arange(len(found)), [len(part) for part in found])
-        keys = rows["context"] + rows["word"] * np.array([given, given, word])[kind]
-        keys += np.where(rows["part"] < 0, -word, outcome) * rows["part"] + (kind > 0) * share
+    def _read_word_free(self, levels: dict[str, list[Level]]) -> None:
+        generating = as_json(level.id for factor in WORD_FACTORS for level in levels[factor])
+        weights = self._rows(GENERATING, _SHORT_ROW, levels=generating)
+        entries = self._entries(self._rows(WORD_FREE, _ROW))
+        self._store([0], [*entries, (weights["word"], weights["context"], weights["value"])])
 
-        table = np.searchsorted(ids, rows["word"])
-        sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 1.5 + 1)).astype(int)
+    def _read_words(self, ids: list[int]) -> None:
+        _, word, _, share = self.arrays.mixers
+        entries = self._entries(self._rows(GIVEN, _ROW, words=as_json(ids)))
+        rows = self._rows(GENERATED, _SHORT_ROW, words=as_json(ids))
+        keys = rows["context"] + rows["word"] * word + share
+        self._store(ids, [*entries, (rows["word"], keys, rows["value"])])
+
+    def _rows(self, query: str, row: np.dtype[np.void], **parameters: str) -> Array:
+        return np.fromiter(self._connection.execute(query, parameters), row)
+
+    def _entries(self, rows: Array) -> list[_Entries]:
+        """The shares of some events, and the weights of their contexts."""
+        given, word, outcome, share = self.arrays.mixers
+        contexts = rows["context"] + rows["word"] * given
+        events = contexts + np.where(rows["outcome"] < 0, -word, outcome) * rows["outcome"] + share
+        repeats = np.append(False, contexts[1:] == contexts[:-1])[: len(rows)]
+        weights = rows["word"][~repeats], contexts[~repeats], rows["weight"][~repeats]
+        return [(rows["word"], events, rows["share"]), weights]
+
+    def _store(self, ids: list[int], entries: list[_Entries]) -> None:
+        """Makes a table for each of these words, whose ids are in rising order."""
+        words, keys, values = (np.concatenate(column) for column in zip(*entries, strict=True))
+        table = np.searchsorted(ids, words)
+        sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 1.4 + 1)).astype(int)
         tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes - 1])
         self._reserve(int(sizes.sum()))
-        values = np.ascontiguousarray(rows["value"])
         fine.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
         self._tables.update(zip(ids, map(tuple, tables.tolist()), strict=True))
 

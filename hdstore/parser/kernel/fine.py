@@ -76,7 +76,7 @@ def insert(keys: Array, values: Array, rows: Array, table: Array, key: Array, va
     for entry in range(len(key)):
         first, mask = rows[table[entry], FIRST_SLOT], rows[table[entry], SLOT_MASK]
         slot = (key[entry] >> 32) & mask
-        while keys[first + slot, 0] != 0:
+        while keys[first + slot, 0] != 0 and keys[first + slot, 0] != key[entry]:
             slot = (slot + 1) & mask
         keys[first + slot, 0] = key[entry]
         values[first + slot, 1] = value[entry]

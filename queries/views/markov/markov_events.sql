@@ -27,10 +27,8 @@ SELECT
     shares.n,
     shares.total,
     shares.share,
-    weights.weight
+    shares.weight
 FROM markov_shares AS shares
-INNER JOIN markov_weights AS weights
-    ON shares.given_id = weights.given_id AND shares.context_id = weights.context_id
 INNER JOIN markov_contexts AS context ON shares.context_id = context.id
 LEFT JOIN markov_word AS head ON shares.given_id = head.id
 LEFT JOIN markov_word AS word ON shares.word_id = word.id

@@ -1,16 +1,16 @@
 -- One row: the share that one back-off level of the markov model gives to an event that it saw.
--- share = (count(event) - discount) / (count(context) + strength * distinct outcomes)
+-- share = (count(event) - discount) / mass(context)
 CREATE VIEW markov_shares AS
 SELECT
     seen.given_id,
     seen.word_id,
     seen.context_id,
     seen.outcome,
-    total.level_id,
+    context.level_id,
     seen.n,
-    total.n AS total,
-    (seen.n - levels.discount) / (total.n + levels.strength * total.outcomes) AS share
+    context.total,
+    (seen.n - context.discount) / context.mass AS share,
+    context.weight
 FROM markov_count AS seen
-CROSS JOIN markov_total AS total
-    ON seen.given_id = total.given_id AND seen.context_id = total.context_id
-CROSS JOIN markov_levels AS levels ON total.level_id = levels.id;
+CROSS JOIN markov_weights AS context
+    ON seen.given_id = context.given_id AND seen.context_id = context.context_id;

@@ -1,13 +1,27 @@
 -- One row: a context of the markov model, with the probability that it leaves to the next level.
--- weight = (discount + strength) * distinct outcomes / (count + strength * distinct outcomes)
+-- mass = count(context) + strength * distinct outcomes
+-- weight = (discount + strength) * distinct outcomes / mass
 -- A context that was never seen has no row, and leaves everything.
 CREATE VIEW markov_weights AS
+WITH contexts AS (
+    SELECT
+        total.given_id,
+        total.context_id,
+        total.level_id,
+        total.n AS total,
+        levels.discount,
+        total.n + levels.strength * total.outcomes AS mass,
+        (levels.discount + levels.strength) * total.outcomes AS spare
+    FROM markov_total AS total
+    CROSS JOIN markov_levels AS levels ON total.level_id = levels.id
+)
+
 SELECT
-    total.given_id,
-    total.context_id,
-    total.level_id,
-    total.n AS total,
-    (levels.discount + levels.strength) * total.outcomes
-    / (total.n + levels.strength * total.outcomes) AS weight
-FROM markov_total AS total
-CROSS JOIN markov_levels AS levels ON total.level_id = levels.id;
+    given_id,
+    context_id,
+    level_id,
+    total,
+    discount,
+    mass,
+    spare / mass AS weight
+FROM contexts;

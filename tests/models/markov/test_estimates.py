@@ -64,10 +64,7 @@ def test_a_factor_names_its_counts(make_database, opened):
 
 def test_every_context_adds_up_to_one(sample_database, opened):
     _, sql = opened(sample_database)
-    sums = sql(
-        "SELECT sum(share) + weight FROM markov_shares JOIN markov_weights "
-        "USING (given_id, context_id) GROUP BY given_id, context_id"
-    )
+    sums = sql("SELECT sum(share) + weight FROM markov_shares GROUP BY given_id, context_id")
     assert len(sums) > 1000
     assert [total for (total,) in sums] == pytest.approx([1] * len(sums))
     last = "SELECT max(id) FROM markov_levels WHERE factor IN ('head', 'sibling', 'tag') "
@@ -117,11 +114,16 @@ def test_a_setting_changes_the_next_score(make_database, random_treebank, opened
 
 def test_lookups_use_indexes(sample_database, opened):
     _, sql = opened(sample_database)
-    for query in (*estimates.LOOKUPS, *unknown_words.LOOKUPS.values()):
-        plan = [step for *_, step in sql(f"EXPLAIN QUERY PLAN {query}", {"words": "[1]"})]
+    lookups = estimates.GIVEN, estimates.GENERATED, estimates.WORD_FREE, estimates.GENERATING
+    for query in (*lookups, *unknown_words.LOOKUPS.values()):
+        plan = [
+            step
+            for *_, step in sql(f"EXPLAIN QUERY PLAN {query}", {"words": "[1]", "levels": "[1]"})
+        ]
         scanned = {step.split()[1] for step in plan if step.startswith("SCAN")}
         assert not scanned & {
             "seen",
+            "level",
             "total",
             "child",
             "parent",
