@@ -49,7 +49,7 @@ class Counts:
     def states(self) -> Floats:
         """[symbols, width]: how often each state is used."""
         uses: Floats = self.treebank.rules_by_parent @ self.sums[0]
-        uses += self.casings.reshape(len(uses), len(CASINGS), -1).sum(axis=1)
+        uses += self.treebank.entries_by_tag @ self.entries
         uses[NOTHING, 0] = 1
         return uses
 
@@ -87,14 +87,15 @@ class Counts:
         class_p /= types[tags] + prior + TINY
         class_sizes = treebank.class_sizes[treebank.group_classes, None].astype(np.float32)
         member_p = (1 - unknown - new_tag) / sizes + new_tag / class_sizes
-        spread = (1 - mix) * discount * (types / states)[tags] * class_p * member_p
+        given_up = np.where(types > 0, discount * types / states, 1)
+        spread = (1 - mix) * given_up[tags] * class_p * member_p
 
         tags = treebank.entry_tags[entries]
         uses = treebank.entry_uses[entries, None].astype(np.float32)
         weights = self.entries[entries] * ((1 - mix) * (1 - discount / uses)) / states[tags]
         weights += spread[treebank.entry_groups[entries]]
         weights += mix * uses / states.sum(axis=1, keepdims=True)[tags]
-        return weights * self.blocks.used[tags]  # type: ignore[no-any-return]
+        return weights * self.blocks.used[tags]
 
     def casing_weights(self, settings: Mapping[str, float]) -> Floats:
         """[symbols * casings, width]: P(casing | state of a tag)."""

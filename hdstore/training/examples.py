@@ -79,9 +79,9 @@ def _errors(gold: Tree, contest: Contest) -> Doubles:
         if piece[0] == "bracket":
             _, label, start, end = piece
             if before[start] < before[end] and label != ROOT:
-                bracket = SAME_LABEL.get(label, label), before[start], before[end]
+                bracket = str(SAME_LABEL.get(label, label)), before[start], before[end]
                 surplus[bracket] = surplus.get(bracket, first[bracket]) + counts - counts[0]
-    errors: Doubles = sum(map(abs, surplus.values()), np.zeros(len(contest.trees)))
+    errors = np.abs([np.zeros(len(contest.trees)), *surplus.values()]).sum(axis=0)
     return errors - errors.min()  # type: ignore[no-any-return]
 
 

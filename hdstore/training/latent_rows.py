@@ -7,7 +7,7 @@ from hdstore.models.latent import kernel
 from hdstore.models.latent.binarize import NOTHING
 from hdstore.models.latent.spelling import CASINGS
 from hdstore.training.counts import TINY, Counts
-from hdstore.training.treebank import Treebank, tally
+from hdstore.training.treebank import Treebank
 
 SMALLEST_COUNT = 0.01  # smaller ones are not stored, since smoothing gives more than they would
 
@@ -89,7 +89,4 @@ def without_small_counts(counts: Counts) -> Counts:
     peaks = counts.entries.max(axis=1, keepdims=True)
     entries = counts.entries * (counts.entries >= np.minimum(peaks / 4, 5 * SMALLEST_COUNT))
     entries *= treebank.entry_uses[:, None] / entries.sum(axis=1, keepdims=True)
-    casings = counts.casings.reshape(-1, len(CASINGS), blocks.width)
-    states = tally(treebank.entry_tags, len(casings)) @ entries
-    casings = casings * (states / (casings.sum(axis=1) + TINY))[:, None]
-    return Counts(treebank, blocks, rules, entries, casings.reshape(counts.casings.shape))
+    return Counts(treebank, blocks, rules, entries, counts.casings)

@@ -2,7 +2,7 @@
 
 For each sentence the loss is
 
-    log sum(exp(score + margin * errors)) - log sum(exp(score - FOCUS * errors))
+    log sum(exp(score + MARGIN * errors)) - log sum(exp(score - FOCUS * errors))
 
 which is small when the candidates with few errors lead the others by more than their errors.
 """
@@ -17,11 +17,10 @@ from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.training.examples import Examples
 
 FEWEST_SENTENCES = 3  # a feature that occurs in fewer gets no weight
-FEATURE_PENALTY = 10.0  # times the squared weights
-FEATURE_MARGIN = 0.5
+FEATURE_PENALTY = 4.0  # times the squared weights
 FEATURE_ITERATIONS = 60
+MARGIN = 0.5
 FOCUS = 2.0
-SCORE_MARGIN = 0.0
 SCORE_PENALTY = 5.0  # times the squared distance from the weights that are assumed at first
 _SCORE_UNIT = 0.05  # brings the scores' slopes down to the features', so that L-BFGS converges
 
@@ -66,7 +65,7 @@ def fit_features(parts: Sequence[Examples], on_step: Callable[[float], None]) ->
         gradient = np.concatenate([np.zeros(scores), 2 * FEATURE_PENALTY * features])
         for part in parts:
             values = np.einsum("ij,j", part.scores, dense) + feature_sums(part, features)
-            value, slopes = loss(values, part.errors, part.sizes, FEATURE_MARGIN)
+            value, slopes = loss(values, part.errors, part.sizes)
             total += value
             gradient[:scores] += np.einsum("ij,i", part.scores, slopes) * _SCORE_UNIT
             gradient[scores:] += part.features.T @ (part.pieces.T @ slopes.astype(np.float32))
@@ -87,7 +86,7 @@ def fit_scores(scores: Doubles, errors: Doubles, sizes: Ints, assumed: Doubles) 
     """A weight for each column of `scores`. With few sentences it stays near `assumed`."""
 
     def objective(weights: Doubles) -> tuple[float, Doubles]:
-        value, slopes = loss(np.einsum("ij,j", scores, weights), errors, sizes, SCORE_MARGIN)
+        value, slopes = loss(np.einsum("ij,j", scores, weights), errors, sizes)
         offset = weights - assumed
         gradient = np.einsum("ij,i", scores, slopes) + 2 * SCORE_PENALTY * offset
         return value + SCORE_PENALTY * float(offset @ offset), gradient
@@ -95,11 +94,11 @@ def fit_scores(scores: Doubles, errors: Doubles, sizes: Ints, assumed: Doubles) 
     return np.asarray(optimize.minimize(objective, assumed, jac=True, method="L-BFGS-B").x)
 
 
-def loss(values: Doubles, errors: Doubles, sizes: Ints, margin: float) -> tuple[float, Doubles]:
+def loss(values: Doubles, errors: Doubles, sizes: Ints) -> tuple[float, Doubles]:
     """The loss, and its slope in each candidate's value."""
     if not len(sizes):
         return 0.0, values
-    rivals, rival_shares = _softmax(values + margin * errors, sizes)
+    rivals, rival_shares = _softmax(values + MARGIN * errors, sizes)
     best, best_shares = _softmax(values - FOCUS * errors, sizes)
     return rivals - best, rival_shares - best_shares
 

@@ -31,7 +31,16 @@ TUNING_TREES = 1500  # folds are taken for tuning until they hold this many,
 MOST_TUNING_FOLDS = 4  # or are this many
 SMALLEST_WEIGHT = 1e-3
 # Where the scores' weights start, and stay near if there are few trees to tune on.
-ASSUMED = dict.fromkeys(SCORES, 0.0) | {"markov": 0.2, "latent": 0.3, "features": 0.7}
+ASSUMED = {
+    "markov": 0.4,
+    "markov brackets": 0.25,
+    "brackets": -0.5,
+    "latent": 0.25,
+    "latent brackets": 0.5,
+    "latent doubt": 0.04,
+    "features": 0.75,
+}
+_COLUMNS = (*SCORES, "features")
 
 
 @dataclass(frozen=True)
@@ -78,14 +87,20 @@ def train_reranker(
         (*parts[0].names[at].split(" ", 1), float(weights[at]), int(sentences[at]))
         for at in np.flatnonzero(abs(weights) >= SMALLEST_WEIGHT)
     ]
-    scores = zip(ASSUMED, score_weights.tolist(), strict=True)
+    scores = zip(_COLUMNS, score_weights.tolist(), strict=True)
     with database.writing("train reranker") as connection:
         if grammars is not None:
             grammars.store(connection, source)
-        rows = [("reranker_feature", sorted(features)), ("reranker_score", list(scores))]
-        replace_model(connection, "reranker", source, rows)
+        replace_model(
+            connection,
+            "reranker",
+            source,
+            [("reranker_feature", sorted(features)), ("reranker_score", scores)],
+        )
     tuned = sum(len(fold.examples) for fold in tuning)
-    return RerankerSummary(source.trees, tuned, len(features), grammars and grammars.summary)
+    return RerankerSummary(
+        source.trees, tuned, len(features), grammars.summary if grammars else None
+    )
 
 
 def plan_folds(lengths: Mapping[int, int], seed: int) -> list[Fold]:
@@ -123,7 +138,7 @@ def fit_weights(
         np.column_stack([np.concatenate([part.scores for part in held_out]), np.concatenate(sums)]),
         np.concatenate([part.errors for part in held_out]),
         np.concatenate([part.sizes for part in held_out]),
-        np.array(list(ASSUMED.values())),
+        np.array([ASSUMED[name] for name in _COLUMNS]),
     )
     weights = fit(tuning, alike)
     reporter.progress("Fitting the weights", 1, 1)

@@ -79,7 +79,7 @@ def split(counts: Counts, random: np.random.Generator) -> Counts:
 
 def _jitter(counts: Floats, random: np.random.Generator) -> None:
     even, odd = counts[..., 0::2], counts[..., 1::2]
-    moved = even * (NOISE * (2 * random.random(even.shape, np.float32) - 1))
+    moved = np.minimum(even, odd) * (NOISE * (2 * random.random(even.shape, np.float32) - 1))
     even += moved
     odd -= moved
 

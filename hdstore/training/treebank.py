@@ -88,6 +88,7 @@ class Treebank:
         self.rule_uses: Ints = np.sum([batch.rule_uses for batch in self.batches], axis=0)
 
         self.rules_by_parent = tally(self.rules[:, 0], len(self.symbols))
+        self.entries_by_tag = tally(self.entry_tags, len(self.symbols))
         self.groups_by_tag = tally(self.group_tags, len(self.symbols))
         self.entry_shares_by_group = tally(self.entry_groups, len(keys), 1 / self.entry_uses)
 

@@ -13,5 +13,5 @@ FROM reranker_features
 WHERE
     :kind IN ('', kind)
     AND (:word = '' OR instr(' ' || lower(text) || ' ', ' ' || lower(:word) || ' '))
-ORDER BY abs(reranker_features.weight) DESC, kind, text
+ORDER BY abs(weight) DESC, kind ASC, text ASC
 LIMIT :limit;

@@ -9,7 +9,7 @@ WITH ranked AS (
         rules.state,
         rules.rule,
         rules.p,
-        row_number() OVER (PARTITION BY rules.state ORDER BY rules.p DESC, rules.rule) AS place
+        row_number() OVER (PARTITION BY rules.state ORDER BY rules.p DESC, rules.rule ASC) AS place
     FROM latent_symbol AS parents
     INNER JOIN latent_rule ON parents.id = latent_rule.parent_id
     INNER JOIN latent_rules AS rules ON latent_rule.id = rules.rule_id
@@ -23,9 +23,9 @@ WITH ranked AS (
 )
 
 SELECT
-    :label || '-' || state AS state,
-    rule,
-    round(p, 3) AS p
+    :label || '-' || ranked.state AS state,
+    ranked.rule,
+    round(ranked.p, 3) AS p
 FROM ranked
-WHERE place <= :rules
-ORDER BY ranked.state, place;
+WHERE ranked.place <= :rules
+ORDER BY ranked.state, ranked.place;

@@ -15,7 +15,9 @@ ranked AS (
         shares.state,
         shares.word,
         shares.n,
-        row_number() OVER (PARTITION BY shares.state ORDER BY shares.n DESC, shares.word) AS place
+        row_number() OVER (
+            PARTITION BY shares.state ORDER BY shares.n DESC, shares.word ASC
+        ) AS place
     FROM latent_word_shares AS shares
     WHERE shares.tag = :tag AND shares.grammar = (SELECT chosen.id FROM chosen)
 ),

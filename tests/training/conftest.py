@@ -7,8 +7,18 @@ import pytest
 from hdstore.resources import DATA
 from hdstore.store.database import Database
 from hdstore.store.loading import load
+from hdstore.training import folds, reranker
 from hdstore.training.latent import train_latent
-from hdstore.training.reranker import train_reranker
+
+
+def use_few_folds(patch):
+    patch.setattr(folds, "FOLDS", 3)
+    patch.setattr(reranker, "MOST_TUNING_FOLDS", 1)
+
+
+@pytest.fixture(autouse=True)
+def _few_folds(monkeypatch):
+    use_few_folds(monkeypatch)
 
 
 @pytest.fixture(scope="session")
@@ -18,7 +28,9 @@ def trained_sample(empty_store, tmp_path_factory):
     with Database.open(path) as database:
         load(database, DATA / "sample.mrg")
         train_latent(database, grammars=2, rounds=3)
-        train_reranker(database)
+        with pytest.MonkeyPatch.context() as patch:
+            use_few_folds(patch)
+            reranker.train_reranker(database)
         yield database
 
 

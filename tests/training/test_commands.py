@@ -81,8 +81,8 @@ def test_an_untrained_model_names_its_command(cli, make_database, model, command
 @pytest.mark.parametrize("model", ["latent", "reranked"])
 def test_a_model_outlives_loads_and_unloads_with_a_notice(trained_copy, cli, model):
     def parse():
-        result = cli("parse", "she saw the man", "--model", model)
-        assert result.stdout == "(TOP (S (NP (PRP she)) (VP (VBD saw) (NP (DT the) (NN man)))))\n"
+        result = cli("parse", "she saw him", "--model", model)
+        assert result.stdout == "(TOP (S (NP (PRP she)) (VP (VBD saw) (NP (PRP him)))))\n"
         return result.stderr
 
     Path("more.mrg").write_text(PRONOUNS)
@@ -139,3 +139,21 @@ def test_a_store_of_the_first_format_opens_and_trains(tmp_path):
     with Database.open(tmp_path / "old.db") as database:
         load(database, DATA / "sample.mrg")
         assert train_latent(database, grammars=1, rounds=1).trees > 221
+
+
+def test_a_treebank_with_nothing_to_choose_between_still_trains(cli, make_database):
+    store = ("--db", make_database("(S (N a) (V b))\n" * 100).path)
+    assert "100 trees: 0 features" in cli("train", "reranker", *store).stdout
+    assert cli("parse", "a b", "--model", "reranked", *store).stdout == "(TOP (S (N a) (V b)))\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "column", "expected"),
+    [
+        (("split_rules", "label=PP", "rules=1"), "rule", "PP -> IN NP"),
+        (("features", "kind=word-before", "word=with"), "kind", "word-before"),
+    ],
+)
+def test_saved_queries_show_what_was_learnt(trained_copy, cli, arguments, column, expected):
+    rows = json.loads(cli("query", *arguments, "--format", "json").stdout)
+    assert expected in [row[column] for row in rows]

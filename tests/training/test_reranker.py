@@ -69,10 +69,10 @@ def test_sharing_subtrees_changes_no_candidates_pieces(connection):
 
 def test_the_quick_list_is_the_markov_models_own(connection):
     markov = Proposer(connection)
-    (listed,), (quick,) = markov.parse([TELESCOPE], 5), markov.propose([TELESCOPE], 5)
-    assert len(quick.parses) == 5
-    for ours, theirs in zip(quick.parses, listed.parses, strict=True):
-        assert (ours.tree, ours.logprob) == (theirs.tree, pytest.approx(theirs.logprob, abs=1e-3))
+    (quick,) = markov.propose([TELESCOPE], 30)
+    slow = markov._chooser.likeliest_trees(markov._forest(TELESCOPE), TELESCOPE.tokens, 60)
+    assert [parse.tree for parse in quick.parses] == list(slow)[:30]
+    assert quick.parses[0].logprob == pytest.approx(markov.score(quick.tree), abs=1e-3)
 
 
 def test_a_candidates_errors_are_the_scorers(connection):
@@ -94,7 +94,7 @@ def test_a_candidates_errors_are_the_scorers(connection):
 def test_the_slope_of_the_loss_is_its_derivative():
     random, sizes = np.random.default_rng(0), np.array([3, 1, 5])
     errors = random.integers(0, 4, 9).astype(float)
-    loss, slope = (lambda x, at=at: ranking.loss(x, errors, sizes, 0.5)[at] for at in (0, 1))
+    loss, slope = (lambda x, at=at: ranking.loss(x, errors, sizes)[at] for at in (0, 1))
     assert check_grad(loss, slope, random.normal(size=9)) < 1e-5
 
 

@@ -55,7 +55,8 @@ def _build(
     _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
     firsts = firsts[np.argsort(sizes[firsts], kind="stable")]
     columns = firsts, graph.labels[nodes[firsts]], graph.starts[nodes[firsts]]
-    size_at, number_at, made = sizes.tolist(), numbers.tolist(), {}
+    size_at, number_at = sizes.tolist(), numbers.tolist()
+    made: dict[int, Tree] = {}
     for at, label, start in zip(*(column.tolist() for column in columns), strict=True):
         children, child = [], at + 1
         while child < at + size_at[at]:

@@ -89,7 +89,8 @@ class LatentModel:
             words = self._product.look_up(Sentence(tuple(tokens)))
             insides = log_mean(self._product.insides(trees, words)).tolist()
         names = [symbols[symbol] for symbol in trees.symbols]
-        factors, children = {}, {NOTHING: []}
+        factors: dict[int, Factor] = {}
+        children: dict[int, list[int]] = {NOTHING: []}  # what each item adds to its parent's
         for leaf, at in zip(trees.leaves.tolist(), trees.positions.tolist(), strict=True):
             event = f"{tokens[at]} | {names[leaf].label}"
             factors[leaf] = Factor(_WORD_VIEW, event, exp(insides[leaf]), (at, at + 1))

@@ -61,7 +61,7 @@ class GrammarProduct:
 
     def look_up(self, sentence: Sentence) -> Words:
         """A given tag that the grammars do not know leaves its word with no tag at all."""
-        tags = sentence.tags and [self.tags.get(tag, START) for tag in sentence.tags]
+        tags = [self.tags.get(tag, START) for tag in sentence.tags] if sentence.tags else None
         return self._lexicon.look_up(sentence.tokens, tags)
 
     def likeliest_tags(self, words: Words) -> list[str]:

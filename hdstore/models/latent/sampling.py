@@ -1,5 +1,6 @@
 """Draws trees from the split grammars."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import accumulate
 from random import Random
@@ -22,7 +23,12 @@ _WORDS = f"""
     FROM latent_classes {_STATE}
 """
 _CASINGS = f"SELECT casing, p FROM latent_casings {_STATE}"
-_RECASE = {"lower": str, "capital": str.capitalize, "upper": str.upper, "mixed": str.upper}
+_RECASE: dict[str, Callable[[str], str]] = {
+    "lower": str.lower,
+    "capital": str.capitalize,
+    "upper": str.upper,
+    "mixed": str.upper,
+}
 
 
 class Sampler:
@@ -60,7 +66,7 @@ class Sampler:
     ) -> list[tuple[int, int]]:
         rules = np.flatnonzero(self._product.rules[:, 0] == symbol)
         weights = grammar.weights(rules)
-        blocks = [grammar.blocks.block(weights, rule)[state] for rule in rules]
+        blocks = [grammar.blocks.block(weights, rule)[state] for rule in rules.tolist()]
         (at,) = random.choices(range(len(rules)), [float(block.sum()) for block in blocks])
         (cell,) = random.choices(range(blocks[at].size), blocks[at].ravel().tolist())
         states = divmod(cell, blocks[at].shape[1])
@@ -72,7 +78,7 @@ class Sampler:
             random.choices(outcomes, cum_weights=totals)[0]
             for outcomes, totals in (self._choices(query, state) for query in (_WORDS, _CASINGS))
         )
-        return word if word.startswith("<unknown-") else str(_RECASE[casing](word))
+        return word if word.startswith("<unknown-") else _RECASE[casing](word)
 
     def _read_choices(self, query: str, state: tuple[int, ...]) -> tuple[list[str], list[float]]:
         rows = self._connection.execute(query, state).fetchall()

@@ -17,7 +17,7 @@ from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import Tree
 
 MARKOV_CANDIDATES = 50
-LATENT_CANDIDATES = 15
+LATENT_CANDIDATES = 5
 WORST = -25.0  # no model's log probability counts as further than this below its best
 FLATTENING = (
     0.5  # the markov model is too sure of itself for its brackets to be counted as they are

@@ -67,7 +67,8 @@ class RerankedModel:
     def _values(self, contest: Contest) -> Doubles:
         describer, weight = Describer(contest.markov.tokens), self._weights.get
         pieces = [sum(map(weight, describer.describe(p), repeat(0.0))) for p in contest.pieces]
-        return contest.scores @ self._score_weights + contest.counts @ np.array(pieces)
+        values: Doubles = contest.scores @ self._score_weights + contest.counts @ np.array(pieces)
+        return values
 
     def score(self, tree: Tree) -> float:
         """A tree that is not among its sentence's candidates joins them."""

@@ -11,6 +11,7 @@ from hdstore.parser.kernel.layout import COMPLETE, START, STATE, SYMBOL
 from hdstore.parser.results import Parse, ParseResult, Sentence
 
 _DERIVATIONS_A_TREE = 2  # some differ only in their heads or marks
+_WIDER = (1.0, 30.0)  # a wider search is too dear, when the latent model has candidates anyway
 
 
 class Proposer(MarkovModel):
@@ -20,7 +21,12 @@ class Proposer(MarkovModel):
         return [self._propose(sentence, k) for sentence in sentences]
 
     def _propose(self, sentence: Sentence, k: int) -> ParseResult:
-        forest = self._forest(sentence)
+        words = self._words(sentence)
+        forests = (
+            self._search.forest(self._estimates.arrays, words, self._beams.widened(times))
+            for times in _WIDER
+        )
+        forest = next(filter(None, forests), None)
         if forest is None:
             return self._fallback(sentence)
         names, numbers = np.unique(self._symbols.labels, return_inverse=True)

@@ -1,5 +1,5 @@
 -- One row: a class of words under one state of a tag that some word of the class has.
--- backoff = what the state's words gave up by the discount * P(class | state)
+-- backoff = what the state's words gave up by the discount (all, if it has none) * P(class | state)
 -- P(class | state) = (types(class, state) + prior * P(class | tag)) / (types(state) + prior)
 -- unknown = the part of backoff that goes to the words of this class that were never seen
 CREATE VIEW latent_classes AS
@@ -8,7 +8,8 @@ WITH weighed AS (
         states.grammar_id AS grammar,
         tags.text AS tag,
         states.state,
-        (1 - given.word_mix) * given.word_discount * states.types / states.n
+        (1 - given.word_mix)
+        * iif(states.types > 0, given.word_discount * states.types / states.n, 1.0)
         * (coalesce(seen.types, 0.0) + given.class_prior * class_tags.types / tags.types)
         / (states.types + given.class_prior) AS backoff,
         given.unknown_share,
