@@ -3,7 +3,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from hdstore.store import exact_counts, exact_deltas
+from hdstore.store import deltas, exact_counts
 from hdstore.store.exact_counts import exact_discrepancies
 from hdstore.store.loading import load, unload
 from tests.models.exact import oracle
@@ -24,7 +24,7 @@ def test_loads_and_unloads_leave_the_frequencies_of_what_remains(
     make_database, tmp_path, monkeypatch, seed
 ):
     monkeypatch.setattr(exact_counts, "_MAX_HELD_NODES", 1)
-    monkeypatch.setattr(exact_deltas, "_ROWS_A_STATEMENT", 7)
+    monkeypatch.setattr(deltas, "_ROWS_A_STATEMENT", 7)
     random, database, loaded = Random(seed), make_database(), {}
     heads = tmp_path / "random.heads"
     heads.write_text(oracle.HEADS)
@@ -60,6 +60,6 @@ def test_edited_counts_are_found(make_database, examples, damage, table):
 def test_keys_too_wide_for_one_integer_are_grouped_alike():
     keys = [np.array([2, 1, 2, 2]), np.array([5, 7, 5, 3]), np.array([1, 1, 1, 1])]
     for scale in (1, 2**28):
-        grouped, (n,) = exact_deltas._group([key * scale for key in keys], [np.ones(4, int)])
+        grouped, (n,) = deltas._group([key * scale for key in keys], [np.ones(4, int)])
         rows = np.column_stack([*(key // scale for key in grouped), n])
         assert rows.tolist() == [[1, 7, 1, 1], [2, 3, 1, 1], [2, 5, 1, 2]]
