@@ -10,8 +10,8 @@ from joblib import Parallel, cpu_count, delayed
 from hdstore.batch.tuning import tune_process
 from hdstore.models.latent.binarize import without_empties
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import Judges
-from hdstore.models.reranked.proposer import Proposer
 from hdstore.progress import SILENT
 from hdstore.store.connections import driver
 from hdstore.store.corpus import cleaned, head_finder
@@ -75,7 +75,7 @@ def _parse_fold(store: Path, number: int, fold: Fold, seed: int, rounds: int) ->
                 del seen, trained
         with database.reading() as connection:
             latent = GrammarProduct(driver(connection)) if fold.latent_trees else None
-            judges = Judges(Proposer(connection), latent, head_finder(connection))
+            judges = Judges(MarkovModel(connection), latent, head_finder(connection))
             examples = collect(judges, trees(fold.examples))
     path.unlink()
     return examples

@@ -18,13 +18,13 @@ WITH RECURSIVE seen AS MATERIALIZED (
     SELECT
         levels.id AS level,
         trim(levels.features || iif(levels.lexical, ' head', '')) AS conditions,
-        coalesce(event.n, 0) AS n,
         weights.total,
         coalesce((
             SELECT shares.share FROM markov_shares AS shares
             WHERE
-                (shares.given_id, shares.word_id, shares.context_id, shares.outcome)
-                = (event.given_id, event.word_id, event.context_id, event.outcome)
+                (shares.given_id, shares.context_id) = (weights.given_id, context.id)
+                AND shares.word_id = coalesce(word.id, 0)
+                AND shares.outcome = iif(:factor = 'word' OR :outcome = 'STOP', 0, symbol.id)
         ), 0) AS share,
         weights.weight,
         row_number() OVER (ORDER BY levels.id DESC) AS height
@@ -37,11 +37,6 @@ WITH RECURSIVE seen AS MATERIALIZED (
         ON
             weights.given_id = iif(levels.lexical AND :head != '', head.id, 0)
             AND context.id = weights.context_id
-    LEFT JOIN markov_count AS event
-        ON
-            (event.given_id, event.context_id) = (weights.given_id, context.id)
-            AND event.word_id = coalesce(word.id, 0)
-            AND event.outcome = iif(:factor = 'word' OR :outcome = 'STOP', 0, symbol.id)
     WHERE
         levels.factor = :factor
         AND context.label = iif(instr(levels.features, 'label'), :label, '')
@@ -73,7 +68,6 @@ smoothed (height, p) AS (
 SELECT
     seen.level,
     seen.conditions,
-    seen.n,
     seen.total,
     seen.share,
     seen.weight,

@@ -10,8 +10,8 @@ import psutil
 from hdstore.evaluation.brackets import scored_brackets, scored_words
 from hdstore.evaluation.parseval import evaluate
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import Judges
-from hdstore.models.reranked.proposer import Proposer
 from hdstore.parser.results import Sentence
 from hdstore.store.connections import driver
 from hdstore.store.corpus import head_finder
@@ -43,7 +43,7 @@ def oracles(store, test):
     among_markov, among_all = [], []
     with Database.open(store) as database, database.reading() as connection:
         latent = GrammarProduct(driver(connection))
-        judges = Judges(Proposer(connection), latent, head_finder(connection))
+        judges = Judges(MarkovModel(connection), latent, head_finder(connection))
         for tree, contest in zip(gold, judges.contests(sentences), strict=True):
             listed = [parse.tree for parse in contest.markov.parses]
             among_markov.append(nearest(tree, listed))

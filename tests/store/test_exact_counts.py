@@ -3,7 +3,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from hdstore.store import deltas, exact_counts
+from hdstore.store import deltas, exact_counts, exact_deltas
 from hdstore.store.exact_counts import exact_discrepancies
 from hdstore.store.loading import load, unload
 from tests.models.exact import oracle
@@ -60,6 +60,6 @@ def test_edited_counts_are_found(make_database, examples, damage, table):
 def test_keys_too_wide_for_one_integer_are_grouped_alike():
     keys = [np.array([2, 1, 2, 2]), np.array([5, 7, 5, 3]), np.array([1, 1, 1, 1])]
     for scale in (1, 2**28):
-        grouped, (n,) = deltas._group([key * scale for key in keys], [np.ones(4, int)])
+        grouped, (n,) = exact_deltas._group([key * scale for key in keys], [np.ones(4, int)])
         rows = np.column_stack([*(key // scale for key in grouped), n])
         assert rows.tolist() == [[1, 7, 1, 1], [2, 3, 1, 1], [2, 5, 1, 2]]

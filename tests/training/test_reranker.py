@@ -12,10 +12,10 @@ from scipy.optimize import check_grad
 from hdstore.errors import HdstoreError
 from hdstore.evaluation.brackets import scored_brackets, scored_words
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import Judges
 from hdstore.models.reranked.features import Describer, span_of
 from hdstore.models.reranked.model import RerankedModel
-from hdstore.models.reranked.proposer import Proposer
 from hdstore.models.reranked.readings import Readings
 from hdstore.parser.results import Sentence
 from hdstore.store.connections import driver
@@ -56,7 +56,7 @@ def test_conjuncts_are_compared_across_a_comma():
 
 def test_sharing_subtrees_changes_no_candidates_pieces(connection):
     finder = head_finder(connection)
-    trees = [parse.tree for parse in Proposer(connection).parse([TELESCOPE], 20)[0].parses]
+    trees = [parse.tree for parse in MarkovModel(connection).parse([TELESCOPE], 20)[0].parses]
     together = Readings(finder)
     numbers = [together.add(tree) for tree in [*trees, read_tree(str(trees[1]))]]
     assert numbers == [*range(len(trees)), 1]
@@ -68,7 +68,7 @@ def test_sharing_subtrees_changes_no_candidates_pieces(connection):
 
 
 def test_the_quick_list_is_the_markov_models_own(connection):
-    markov = Proposer(connection)
+    markov = MarkovModel(connection)
     (quick,) = markov.propose([TELESCOPE], 30)
     slow = markov._chooser.likeliest_trees(markov._forest(TELESCOPE), TELESCOPE.tokens, 60)
     assert [parse.tree for parse in quick.parses] == list(slow)[:30]
@@ -77,7 +77,7 @@ def test_the_quick_list_is_the_markov_models_own(connection):
 
 def test_a_candidates_errors_are_the_scorers(connection):
     latent = GrammarProduct(driver(connection))
-    judges = Judges(Proposer(connection), latent, head_finder(connection))
+    judges = Judges(MarkovModel(connection), latent, head_finder(connection))
     gold = [stored.tree for stored in stored_trees(connection)][::15]
     expected = []
     sentences = [Sentence(tuple(tree.words())) for tree in gold]

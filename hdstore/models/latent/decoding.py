@@ -6,9 +6,9 @@ from math import inf
 import numpy as np
 
 from hdstore.models.latent.binarize import Symbol
-from hdstore.models.latent.listing import Graph, list_trees
 from hdstore.models.latent.product import Analysis
 from hdstore.models.latent.search import ROOT_ITEM
+from hdstore.parser.listing import Graph, list_trees
 from hdstore.trees.tree import Tree
 
 

@@ -11,6 +11,7 @@ from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.kbest import ArrayForest, Derivation, derivations
 from hdstore.parser.kernel.decoding import best_derivation, inside_outside
 from hdstore.parser.kernel.layout import COMPLETE, END, START, STATE, SYMBOL, Array
+from hdstore.parser.listing import Graph, list_trees
 from hdstore.parser.results import ChartEntry
 from hdstore.trees.tree import Tree
 
@@ -25,7 +26,8 @@ _PER_LOG_PROBABILITY = 0.02
 class Chooser:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
-        self._label_numbers = np.unique(symbols.labels, return_inverse=True)[1]
+        labels, self._label_numbers = np.unique(symbols.labels, return_inverse=True)
+        self._labels: list[str] = labels.tolist()
 
     def logprob(self, forest: HeadedForest) -> float:
         """The sum over the forest's derivations."""
@@ -96,6 +98,17 @@ class Chooser:
             if id(tree := built[root][0]) not in listed:
                 listed.add(id(tree))
                 yield tree
+
+    def candidates(
+        self, forest: HeadedForest, tokens: Sequence[str], limit: int
+    ) -> list[tuple[Tree, float]]:
+        """The same trees from a compiled search, which suits a small `limit`, with their scores."""
+        nodes = forest.nodes
+        labels = np.where(nodes[:, STATE] == COMPLETE, self._label_numbers[nodes[:, SYMBOL]], -1)
+        graph = Graph(
+            forest.edges, forest.weights, forest.best, nodes[:, START], labels, len(nodes) - 1
+        )
+        return list_trees(graph, self._labels, tokens, limit)
 
     def chart(self, forest: HeadedForest) -> list[ChartEntry]:
         """Each label over each span. Its inside probability is that of its likeliest head."""

@@ -30,7 +30,7 @@ from hdstore.trees.tree import ROOT, Tree
 
 DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, edge=2e-4, head=2e-4)
 FAST_BEAMS = Beams(cell=2e-3, merit=1e-7, edge=5e-3, head=1e-2)
-_WIDER = (1.0, 30.0, 1e4)
+_WIDER = (1.0, 30.0, 1e3)
 # Derivations that differ only in heads or marks give the same tree.
 _DERIVATIONS_A_TREE = 5
 
@@ -96,6 +96,18 @@ class MarkovModel:
             return ParseResult(
                 sentence.tokens, "fallback", (Parse(tried[0], None, None),), reason=reason
             )
+        return _result(sentence, scored, self._chooser.logprob(forest))
+
+    def propose(self, sentences: Sequence[Sentence], k: int) -> list[ParseResult]:
+        """As `parse`, but quicker: a tree's probability is that of its best derivation."""
+        self._estimates.prepare(token for sentence in sentences for token in sentence.tokens)
+        return [self._propose(sentence, k) for sentence in sentences]
+
+    def _propose(self, sentence: Sentence, k: int) -> ParseResult:
+        forest = self._forest(sentence)
+        if forest is None:
+            return self._fallback(sentence)
+        scored = self._chooser.candidates(forest, sentence.tokens, 2 * k)[:k]
         return _result(sentence, scored, self._chooser.logprob(forest))
 
     def _words(self, sentence: Sentence) -> fine.Words:

@@ -1,6 +1,6 @@
 """Runs the kernels on one sentence, in buffers that last from one sentence to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from hdstore.parser.kernel.layout import Array
 from hdstore.parser.kernel.pruning import outside
 
 _MEMO_SLOTS = 1 << 14
+# A search that outgrows these is narrowed until it fits.
+_MAX_CHART_BYTES = 1_000_000_000
+_MAX_EDGES = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,9 @@ class Beams:
     head: float  # head words of one node
 
     def widened(self, times: float) -> "Beams":
-        return Beams(self.cell / times, self.merit / times**2, self.edge / times, self.head / times)
+        """The lexicalized pass grows fastest with its beams, so these widen least."""
+        less = min(times, 30)
+        return Beams(self.cell / times, self.merit / times**2, self.edge / less, self.head / less)
 
 
 @dataclass(frozen=True)
@@ -49,9 +54,10 @@ class Search:
         self._grammar = grammar
         self._neighbours = neighbours
         self._head_tags = head_tags
+        self._max_rows = _MAX_CHART_BYTES // grammar.head[0].nbytes
         self._chart = self._new_chart(64, 100_000)
         self._pruned = self._new_pruned(64, 20_000)
-        self._lexicalized = self._new_lexicalized(20_000, 100_000)
+        self._lexicalized = self._new_lexicalized(20_000, min(100_000, _MAX_EDGES))
 
     def prune(self, tags: Array, beams: Beams) -> int:
         """Fills the pruned forest and returns its number of nodes: 0 if there is no parse."""
@@ -66,7 +72,12 @@ class Search:
             cky(self._grammar, margins, self._chart, tags, beams.cell, beams.merit)
             == layout.OUT_OF_ROOM
         ):
-            self._chart = self._new_chart(max(words, 64), 2 * len(self._chart.rows))
+            if len(self._chart.rows) < self._max_rows:
+                self._chart = self._new_chart(max(words, 64), 2 * len(self._chart.rows))
+            elif beams.cell < 1:
+                beams = replace(beams, cell=max(beams.cell * 10, 1e-4))
+            else:
+                return 0
         if _cells(words) > len(self._pruned.cell_nodes):
             self._pruned = self._new_pruned(words, len(self._pruned.nodes))
         while (
@@ -94,6 +105,9 @@ class Search:
         while (
             roots := fine.lexicalize(*given, nodes, beams.head, self._lexicalized, sizes)
         ) == layout.OUT_OF_ROOM:
+            if len(self._lexicalized.edges) >= _MAX_EDGES:
+                narrower = replace(beams, edge=max(beams.edge * 10, 1e-4), head=beams.head * 10)
+                return self.forest(estimates, words, narrower) if beams.edge < 1 else None
             self._lexicalized = self._new_lexicalized(2 * nodes, 2 * len(self._lexicalized.edges))
         if not roots:
             return None
@@ -105,7 +119,7 @@ class Search:
 
     def _new_chart(self, words: int, rows: int) -> layout.Chart:
         cells, (symbols, width) = _cells(words), self._grammar.head.shape
-        states = len(self._grammar.stop)
+        states, rows = len(self._grammar.stop), min(rows, self._max_rows)
         return layout.Chart(
             inside=np.empty((cells, max(symbols, width)), np.float32),
             scale=np.empty(cells),

@@ -10,7 +10,7 @@ import numpy as np
 from hdstore.models.latent import decoding
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.product import Analysis, GrammarProduct
-from hdstore.models.reranked.proposer import Proposer
+from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.readings import Piece, Readings
 from hdstore.parser.results import ParseResult, Sentence
 from hdstore.trees.heads import HeadFinder
@@ -47,7 +47,9 @@ class Contest:
 class Judges:
     """Without `latent`, the candidates are markov's alone, and the latent scores are 0."""
 
-    def __init__(self, markov: Proposer, latent: GrammarProduct | None, finder: HeadFinder) -> None:
+    def __init__(
+        self, markov: MarkovModel, latent: GrammarProduct | None, finder: HeadFinder
+    ) -> None:
         self._markov = markov
         self._latent = latent
         self._finder = finder

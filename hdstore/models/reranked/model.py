@@ -19,9 +19,9 @@ from hdstore.errors import HdstoreError
 from hdstore.models.latent.binarize import is_derivable
 from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import SCORES, Contest, Judges
 from hdstore.models.reranked.features import Describer, span_of
-from hdstore.models.reranked.proposer import Proposer
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
@@ -37,7 +37,7 @@ class RerankedModel:
         require_trained(connection, "reranker", reporter)
         raw, self._finder = driver(connection), head_finder(connection)
         self._reporter = reporter
-        self._judges = Judges(Proposer(connection, reporter), GrammarProduct(raw), self._finder)
+        self._judges = Judges(MarkovModel(connection, reporter), GrammarProduct(raw), self._finder)
         scores = dict(raw.execute("SELECT name, weight FROM reranker_score"))
         self._score_weights = np.array([scores.get(name, 0.0) for name in SCORES])
         query = "SELECT kind || ' ' || text, weight FROM reranker_features"

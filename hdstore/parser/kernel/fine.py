@@ -206,6 +206,8 @@ def lexicalize(
                     if out.usable[other]:
                         total = weight + _dependent(estimates, words, ids, out, other, sibling)
                         _add(out, sizes, first, node, position, tag, child, item, other, total)
+        if sizes[1] == len(out.edges):
+            return OUT_OF_ROOM
         out.node_items[node, 1] = sizes[0]
         _prune(out, first, sizes[0], head_tags[symbol], log(beam))
 

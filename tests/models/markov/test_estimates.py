@@ -179,6 +179,14 @@ def test_empty_constituents_are_passed_over(make_database, opened, examples):
     assert -20 < model.score(read_tree(text)) == model.score(read_tree(text.replace(" (rel)", "")))
 
 
+def test_a_phrase_is_counted_as_if_its_empty_children_were_not_there(make_database, opened):
+    trees = "(S (NP) (VP (V go)))\n(S (NP (N we)) (VP) (X (V up)))"
+    with_empties = opened(make_database(trees, empties=True))[1]
+    without = opened(make_database(trees.replace(" (NP)", "").replace(" (VP)", "")))[1]
+    query = "SELECT * FROM markov_events"
+    assert Counter(with_empties(query)) == Counter(without(query))
+
+
 @pytest.mark.parametrize(
     "tree", [Tree("TOP"), Tree("TOP", ("a", "b")), read_tree("(TOP (ZZ (NN dog)))")]
 )

@@ -8,7 +8,7 @@ import pytest
 
 from hdstore.errors import HdstoreError, StoreError
 from hdstore.evaluation.parseval import evaluate
-from hdstore.models.markov import estimates
+from hdstore.models.markov import estimates, search
 from hdstore.models.markov import model as markov
 from hdstore.models.markov.search import Beams
 from hdstore.parser.kernel import cky
@@ -119,6 +119,21 @@ def test_a_long_sentence_does_not_underflow(sample_database, opened, fast):
     (result,) = opened(sample_database, fast=fast)[0].parse([sentence(text)])
     assert (result.status, result.tree.words()) == ("ok", text.split())
     assert -5000 < result.parses[0].logprob <= result.logprob < -300
+
+
+@pytest.mark.parametrize(
+    ("limit", "value"), [("_MAX_CHART_BYTES", 6_000_000), ("_MAX_EDGES", 5000)]
+)
+def test_a_search_that_outgrows_its_memory_narrows(
+    sample_database, opened, monkeypatch, limit, value
+):
+    long = sentence(" and ".join(["the old man saw a dog in the park"] * 6))
+    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(1e-7, 1e-12, 1e-7, 1e-6))
+    (wide,) = opened(sample_database)[0].parse([long])
+    monkeypatch.setattr(search, limit, value)
+    (narrowed,) = opened(sample_database)[0].parse([long])
+    assert narrowed.status == "ok"
+    assert narrowed.logprob < wide.logprob
 
 
 def test_likely_spans_hold_the_parse(sample_database, opened):

@@ -9,10 +9,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.parser.compiled import in_place_kernel, subroutine
 from hdstore.trees.tree import Tree
+
+Doubles = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 _MIXER = 0x2545F4914F6CDD1D
 
