@@ -66,6 +66,6 @@ SELECT
     features,
     lexical,
     counted_from,
-    iif(backs_off, 'markov.' || factor || '.discount', NULL) AS discount_setting,
-    iif(backs_off, 'markov.' || factor || '.strength', NULL) AS strength_setting
+    iif(backs_off, 'markov_' || factor || '_discount', NULL) AS discount_setting,
+    iif(backs_off, 'markov_' || factor || '_strength', NULL) AS strength_setting
 FROM placed;

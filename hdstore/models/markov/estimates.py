@@ -20,7 +20,7 @@ from hdstore.resources import query_text
 from hdstore.store.bulk import as_json
 from hdstore.text.words import normalize
 
-_MAX_SLOTS = 6_000_000  # of 16 bytes
+_MAX_SLOTS = 9_000_000  # of 16 bytes
 _MAX_TOKENS = 30_000
 _UNKNOWN = (-1, 0, 0)  # slot 0 stays empty
 

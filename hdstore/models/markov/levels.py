@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import blake2b
+from math import inf
 from sqlite3 import Connection
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hdstore.errors import StoreError
 
 Integers = NDArray[np.signedinteger[Any]]
 
@@ -51,6 +54,27 @@ class Level:
     def context_id(self, event: Mapping[str, int]) -> int:
         total = self.seed + sum(multiplier(name) * event[name] for name in self.features)
         return (total + 2**63) % 2**64 - 2**63
+
+
+def check_settings(connection: Connection) -> None:
+    """Refuses values with which the views would give no probabilities."""
+    for name, value in connection.execute(
+        "SELECT name, value FROM settings WHERE name GLOB 'markov_*' ORDER BY name"
+    ):
+        is_discount = name.endswith("_discount")
+        if not isinstance(value, float) or not 0 <= value < (1 if is_discount else inf):
+            raise StoreError(
+                f"the setting {name} is {value!r}, and must be at least 0"
+                f"{' and below 1' * is_discount}; "
+                "change its row of `settings` with `hdstore sql --write`"
+            )
+    query = "SELECT count(*), total(value) FROM settings WHERE name GLOB 'markov_class_[0-5]'"
+    depths, total = connection.execute(query).fetchone()
+    if depths < 6 or not total:
+        raise StoreError(
+            "the settings markov_class_0 to markov_class_5 must all exist, and not all be 0; "
+            "`hdstore rebuild` puts back missing ones"
+        )
 
 
 def read_levels(connection: Connection) -> dict[str, list[Level]]:

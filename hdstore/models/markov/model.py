@@ -14,7 +14,7 @@ from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.models.markov.choosing import Chooser
 from hdstore.models.markov.coarse_grammar import read_coarse_model
 from hdstore.models.markov.estimates import EstimateCache
-from hdstore.models.markov.levels import read_levels
+from hdstore.models.markov.levels import check_settings, read_levels
 from hdstore.models.markov.sampling import Sampler
 from hdstore.models.markov.scoring import Scorer, without_empties
 from hdstore.models.markov.search import Beams, HeadedForest, Search
@@ -44,7 +44,8 @@ class MarkovModel:
         self._beams = FAST_BEAMS if fast else DEFAULT_BEAMS
         self._levels = read_levels(self._connection)
         if not self._levels:
-            raise StoreError("The store has no counted trees. Add some with `hdstore load FILE`.")
+            raise StoreError("the store has no counted trees; add some with `hdstore load PATH`")
+        check_settings(self._connection)
         self._symbols, grammar, neighbours = read_coarse_model(self._connection, self._levels)
         with announce_compilation(reporter):
             self._estimates = EstimateCache(self._connection, self._levels, self._symbols)

@@ -79,7 +79,7 @@ class Sampler:
                 return self._spell(draft, random)
         raise HdstoreError(
             f"The model hardly ever ends a sentence within {MAX_SENTENCE_WORDS} words. "
-            "Lower the markov.sibling rows of `settings`, or load more trees."
+            "Lower the markov_sibling rows of `settings`, or load more trees."
         )
 
     def _draft(self, draw: _Draw) -> _Draft | None:

@@ -10,9 +10,9 @@ SELECT
     depth.value / (
         SELECT sum(every.value)
         FROM settings AS every
-        WHERE every.name GLOB 'markov.class.*'
+        WHERE every.name GLOB 'markov_class_[0-5]'
     ) * seen.n / root.n AS share
 FROM markov_class_count AS seen
 CROSS JOIN markov_class ON seen.class = markov_class.name
-CROSS JOIN settings AS depth ON depth.name = 'markov.class.' || markov_class.depth
+CROSS JOIN settings AS depth ON depth.name = 'markov_class_' || markov_class.depth
 CROSS JOIN markov_class_count AS root ON root.class = '' AND seen.tag_id = root.tag_id;

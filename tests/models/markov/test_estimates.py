@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from hdstore.errors import StoreError
 from hdstore.models.markov import estimates, unknown_words
 from hdstore.resources import query_text
 from hdstore.store import markov_counts
@@ -103,13 +104,27 @@ def test_a_setting_changes_the_next_score(make_database, random_treebank, opened
     before = opened(database)[0].score(tree)
     with database.writing("test") as connection:
         connection.exec_driver_sql(
-            "UPDATE settings SET value = 9 WHERE name = 'markov.sibling.strength'"
+            "UPDATE settings SET value = 9 WHERE name = 'markov_sibling_strength'"
         )
     model, sql = opened(database)
     assert model.score(tree) != pytest.approx(before)
     assert model.score(tree) == pytest.approx(
         log(reference.Reference(sql, counted).probability(counted[0]))
     )
+
+
+@pytest.mark.parametrize(
+    ("names", "value"),
+    [("markov_word_discount", 3), ("markov_head_strength", -1), ("markov_class_*", 0)],
+)
+def test_a_setting_out_of_range_is_refused(make_database, opened, names, value):
+    database = make_database("(S (N dogs) (V bark))")
+    with database.writing("test") as connection:
+        connection.exec_driver_sql(
+            "UPDATE settings SET value = ? WHERE name GLOB ?", (value, names)
+        )
+    with pytest.raises(StoreError, match=names.rstrip("*")):
+        opened(database)
 
 
 def test_lookups_use_indexes(sample_database, opened):
