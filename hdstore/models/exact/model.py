@@ -11,6 +11,7 @@ from hdstore.errors import StoreError
 from hdstore.models.exact.estimator import Estimator
 from hdstore.models.exact.headdep import HeadDep
 from hdstore.models.exact.headhead import HeadHead
+from hdstore.models.exact.lexicalized import Lexicalized
 from hdstore.models.exact.parent import Parent
 from hdstore.models.exact.pcfg import Pcfg
 from hdstore.models.exact.views import Views
@@ -48,6 +49,8 @@ TEXTBOOK_RULES = 500
 MAX_EXACT_WORK = 500_000
 # Otherwise, it keeps to the spans with at least this posterior: the first that yields a parse.
 SPAN_THRESHOLDS = (1e-2, 1e-4, 1e-6)
+# With head words, a longer sentence would take minutes to reach the limit on a forest's size.
+MAX_HEADED_WORDS = 120
 
 _EVENTS_NAMED = 3
 
@@ -88,6 +91,11 @@ class ExactModel(ForestModel):
         if reason := word_trouble(sentence, list(map(bool, untagged)), untagged, leaves):
             shown = estimator.weights(Chart(grammar, words, leaves)) if small else None
             raise NoParseError(reason, shown)
+        if not small and isinstance(estimator, Lexicalized) and len(words) > MAX_HEADED_WORDS:
+            raise ForestTooLargeError(
+                f"with this many rules, {self._name} parses up to {MAX_HEADED_WORDS} words; "
+                "split the sentence, or use --model markov"
+            )
         for spans in self._confinements(sentence, small):
             allowed = leaves if spans is None else _likely_leaves(leaves, spans)
             weights = estimator.weights(Chart(grammar, words, allowed, spans))

@@ -249,3 +249,13 @@ def test_a_large_store_is_searched_within_the_likely_spans(
     assert confined.count is None
     assert confined.logprob < whole.logprob
     assert confined.parses[0].logprob == pytest.approx(model.score(confined.tree))
+
+
+def test_a_confined_search_with_head_words_refuses_a_long_sentence(
+    sample_database, connect, monkeypatch
+):
+    monkeypatch.setattr(exact, "TEXTBOOK_RULES", 0)
+    model = ExactModel(connect(sample_database), "headdep")
+    (result,) = model.parse([Sentence(("man",) * (exact.MAX_HEADED_WORDS + 1))])
+    assert result.status == "too-long"
+    assert "--model markov" in result.reason
