@@ -92,11 +92,12 @@ def craft_rows(bench):
     yield Row("reranked: F1 on dev40", reranked.f1, at_least=88.5)
     yield Row("reranked: rate", reranked.rate, "sentences/s")
     yield Row("reranked: peak memory", reranked.megabytes, "MB")
+    ratio = reranked.rate / peers.bllip(bench).rate
+    yield Row("reranked: rate over BLLIP's default", ratio, "times", at_least=3)
+    # Last, because it makes this process large, and a child's peak memory starts from its parent's.
     of_markov, of_all = oracles(store, test)
     yield Row("Oracle F1 of markov's 50 best", of_markov)
     yield Row("Oracle F1 with latent's candidates too", of_all)
-    ratio = reranked.rate / peers.bllip(bench).rate
-    yield Row("reranked: rate over BLLIP's default", ratio, "times", at_least=3)
 
 
 def rows(bench):

@@ -1,6 +1,6 @@
 """The picture of speed against accuracy."""
 
-# Not run here: F1 on dev40, and rate over BLLIP's default, from the README in ../shared/peers.
+# Not run here: F1 on dev40, and rate over BLLIP's default, from one earlier run on an AMD EPYC.
 REPORTED = {"Berkeley": (84.81, 21 / 5.0), "Stanford PCFG": (81.61, 11 / 5.0)}
 
 

@@ -1,7 +1,8 @@
 """The views' shares and weights, in hash tables that the kernel can read.
 
-The word-free rows are read once. A word's rows are read with the first batch that has the word,
-into a table of its own, and kept until the cache is full.
+A word's rows are read with the first batch that has the word, into a table of its own, and kept
+until the cache is full. The word-free rows are kept for good. A lone sentence needs few of them, so
+at first only those about the symbols at hand are read.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,7 +11,14 @@ from sqlite3 import Connection
 
 import numpy as np
 
-from hdstore.models.markov.events import CASINGS, WORD_FACTORS, Events, bracket_depths
+from hdstore.models.markov.events import (
+    BARE_HEAD,
+    CASINGS,
+    NO_SIBLING,
+    WORD_FACTORS,
+    Events,
+    bracket_depths,
+)
 from hdstore.models.markov.levels import Level, multiplier
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
@@ -22,6 +30,9 @@ from hdstore.text.words import normalize
 
 _MAX_SLOTS = 9_000_000  # of 16 bytes
 _MAX_TOKENS = 30_000
+# Past either of these, it is quicker to read all the word-free rows.
+_FEW_TOKENS = 100
+_FEW_READS = 4
 _UNKNOWN = (-1, 0, 0)  # slot 0 stays empty
 
 _ROW = np.dtype(
@@ -42,6 +53,9 @@ WORD_FREE = """
     SELECT 0, context_id, outcome, share, weight FROM markov_shares
     WHERE given_id = 0 AND word_id = 0
 """
+_PHRASE_FEATURES = ("label", "parent", "head_child", "head_tag", "previous")
+_AT_HAND = " AND ".join(f"{one} IN (SELECT value FROM json_each(:ids))" for one in _PHRASE_FEATURES)
+_SOME_WORD_FREE = f"{WORD_FREE} AND context_id IN (SELECT id FROM markov_context WHERE {_AT_HAND})"
 # The word-free contexts that generate words, whose shares come with those words.
 GENERATING = """
     SELECT 0, context_id, weight FROM markov_weights
@@ -74,8 +88,10 @@ class EstimateCache:
         self._used = 1
         self._tokens: dict[str, _Token] = {}
         self._tables: dict[int, tuple[int, int, int]] = {}
-        self._read_word_free(levels)
-        self._word_free = self._tables[0]
+        self._word_free = self._new_word_free_table(levels)
+        self._covered: set[int] | None = set()  # ids whose word-free rows are read; None for all
+        self._reads = 0
+        self.cover([NO_SIBLING, BARE_HEAD])
 
     def prepare(self, tokens: Iterable[str]) -> None:
         """Reads the rows of these tokens. Those of earlier tokens may be dropped."""
@@ -87,6 +103,8 @@ class EstimateCache:
         new = list(set(tokens).difference(self._tokens))
         if not new:
             return
+        if len(new) > _FEW_TOKENS:
+            self._cover_all()
         words = as_json((word, word.lower()) for word in map(normalize, new))
         shapes = self._connection.execute(query_text("lookups/word_shapes"), {"words": words})
         _, folded, shape, casing = zip(*shapes, strict=True)
@@ -99,6 +117,23 @@ class EstimateCache:
         self._tokens.update(
             zip(new, map(_Token, rows, lexicon, tags, casings, folded), strict=True)
         )
+
+    def cover(self, symbol_ids: Iterable[int]) -> None:
+        """Reads the word-free rows of every context that is made of these symbols."""
+        if self._covered is None or self._covered.issuperset(wanted := set(symbol_ids)):
+            return
+        self._covered |= wanted
+        self._reads += 1
+        if self._reads > _FEW_READS:
+            self._cover_all()
+        else:
+            rows = self._rows(_SOME_WORD_FREE, _ROW, ids=as_json(self._covered))
+            self._insert(np.array([self._word_free]), self._entries(rows))
+
+    def _cover_all(self) -> None:
+        if self._covered is not None:
+            self._insert(np.array([self._word_free]), self._entries(self._rows(WORD_FREE, _ROW)))
+            self._covered = None
 
     def token(self, token: str) -> _Token:
         return self._tokens[token]
@@ -114,6 +149,9 @@ class EstimateCache:
 
     def evaluate(self, factor: str, events: Events, rows: Array, lowest: Array | float) -> Array:
         """The factor's value for each event, whose words are positions in `rows`."""
+        self.cover(
+            one for name in _PHRASE_FEATURES for one in np.unique(events.get(name, 0)).tolist()
+        )
         matrix = np.zeros((len(events["outcome"]), len(fine.COLUMNS)), np.int64)
         for index, name in enumerate(fine.COLUMNS):
             if name in events:
@@ -143,18 +181,26 @@ class EstimateCache:
             tags[word, initial, tag] = self.evaluate("casing", events, rows, 1 / len(CASINGS))
         return lexicon, tags * lexicon[:, None]
 
-    def _read_word_free(self, levels: dict[str, list[Level]]) -> None:
+    def _new_word_free_table(self, levels: dict[str, list[Level]]) -> tuple[int, int, int]:
+        """One with room for all the rows, which holds the contexts that generate words."""
+        (rows,) = self._connection.execute(
+            "SELECT (SELECT count(*) FROM markov_count WHERE given_id = 0 AND word_id = 0)"
+            " + (SELECT count(*) FROM markov_total WHERE given_id = 0)"
+        ).fetchone()
+        tables = self._new_tables([0], np.array([rows]))
         generating = as_json(level.id for factor in WORD_FACTORS for level in levels[factor])
         weights = self._rows(GENERATING, _SHORT_ROW, levels=generating)
-        entries = self._entries(self._rows(WORD_FREE, _ROW))
-        self._store([0], [*entries, (weights["word"], weights["context"], weights["value"])])
+        self._insert(tables, [(weights["word"], weights["context"], weights["value"])])
+        return self._tables[0]
 
     def _read_words(self, ids: list[int]) -> None:
         _, word, _, share = self.arrays.mixers
         entries = self._entries(self._rows(GIVEN, _ROW, words=as_json(ids)))
         rows = self._rows(GENERATED, _SHORT_ROW, words=as_json(ids))
         keys = rows["context"] + rows["word"] * word + share
-        self._store(ids, [*entries, (rows["word"], keys, rows["value"])])
+        entries.append((rows["word"], keys, rows["value"]))
+        owners = np.searchsorted(ids, np.concatenate([words for words, _, _ in entries]))
+        self._insert(self._new_tables(ids, np.bincount(owners, minlength=len(ids))), entries)
 
     def _rows(self, query: str, row: np.dtype[np.void], **parameters: str) -> Array:
         return np.fromiter(self._connection.execute(query, parameters), row)
@@ -168,15 +214,18 @@ class EstimateCache:
         weights = rows["word"][~repeats], contexts[~repeats], rows["weight"][~repeats]
         return [(rows["word"], events, rows["share"]), weights]
 
-    def _store(self, ids: list[int], entries: list[_Entries]) -> None:
-        """Makes a table for each of these words, whose ids are in rising order."""
-        words, keys, values = (np.concatenate(column) for column in zip(*entries, strict=True))
-        table = np.searchsorted(ids, words)
-        sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 1.4 + 1)).astype(int)
+    def _new_tables(self, ids: list[int], entries: Array) -> Array:
+        """Empty tables for these words, whose ids are in rising order, as rows of `fine.Words`."""
+        sizes = 2 ** np.ceil(np.log2(entries * 1.4 + 1)).astype(int)
         tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes - 1])
         self._reserve(int(sizes.sum()))
-        fine.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
         self._tables.update(zip(ids, map(tuple, tables.tolist()), strict=True))
+        return tables
+
+    def _insert(self, tables: Array, entries: list[_Entries]) -> None:
+        words, keys, values = (np.concatenate(column) for column in zip(*entries, strict=True))
+        table = np.searchsorted(tables[:, fine.WORD_ID], words)
+        fine.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
 
     def _reserve(self, slots: int) -> None:
         if self._used + slots > len(self.arrays.keys):

@@ -120,7 +120,7 @@ class MarkovModel:
     def _forest(self, sentence: Sentence) -> HeadedForest | None:
         words = self._words(sentence)
         for times in _WIDER:
-            forest = self._search.forest(self._estimates.arrays, words, self._beams.widened(times))
+            forest = self._search.forest(self._estimates, words, self._beams.widened(times))
             if forest is not None:
                 return forest
         return None

@@ -1,9 +1,11 @@
 """Runs the kernels on one sentence, in buffers that last from one sentence to the next."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import REACHES
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.kernel import boundaries, fine, layout
@@ -93,7 +95,7 @@ class Search:
         return self._pruned.nodes[:count], self._pruned.posterior[:count]
 
     def forest(
-        self, estimates: fine.Estimates, words: fine.Words, beams: Beams
+        self, estimates: EstimateCache, words: fine.Words, beams: Beams
     ) -> HeadedForest | None:
         nodes = self.prune(words.tags, beams)
         if not nodes:
@@ -101,7 +103,8 @@ class Search:
         if nodes > len(self._lexicalized.node_items):
             self._lexicalized = self._new_lexicalized(2 * nodes, len(self._lexicalized.edges))
         sizes = np.zeros(2, np.int64)
-        given = estimates, words, self._symbols.ids, REACHES, self._head_tags, self._pruned
+        estimates.cover(_ids(self._symbols, self._pruned.nodes[:nodes]))
+        given = estimates.arrays, words, self._symbols.ids, REACHES, self._head_tags, self._pruned
         while (
             roots := fine.lexicalize(*given, nodes, beams.head, self._lexicalized, sizes)
         ) == layout.OUT_OF_ROOM:
@@ -158,6 +161,11 @@ class Search:
             memo_values=np.empty(_MEMO_SLOTS),
             event=np.zeros(len(fine.COLUMNS), np.int64),
         )
+
+
+def _ids(symbols: Symbols, nodes: Array) -> Iterator[int]:
+    """Lazy, since it is seldom needed."""
+    yield from symbols.ids[np.unique(nodes[:, layout.SYMBOL])].tolist()
 
 
 def _cells(words: int) -> int:

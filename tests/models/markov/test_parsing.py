@@ -94,6 +94,13 @@ def test_results_depend_on_neither_batch_nor_cache(
     assert [model.parse([one])[0] for one in reversed(sentences)] == together[::-1]
 
 
+def test_reading_only_some_word_free_rows_changes_nothing(sample_database, opened, sample_trees):
+    sentences = [Sentence(tuple(tree.words())) for tree in sample_trees[::6]]
+    assert len({word for one in sentences for word in one.tokens}) > estimates._FEW_TOKENS
+    together = opened(sample_database)[0].parse(sentences)
+    assert [opened(sample_database)[0].parse([one])[0] for one in sentences[:6]] == together[:6]
+
+
 def test_given_tags_are_kept(sample_database, opened):
     model, _ = opened(sample_database)
     for tags in ("NN VBZ IN DT NN", "NN NNS VBP DT NN"):
