@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 # "immutable" reads the file alone: it takes no lock, and makes no -wal or -shm file.
 Mode = Literal["ro", "rw", "rwc", "immutable"]
 
-_CACHE_KIB = 16_000
+_READER_CACHE_KIB = 16_000
+# Even one file changes pages all over the counts, and each that does not fit is read twice.
+_WRITER_CACHE_KIB = 56_000
 _STEPS_BETWEEN_SIGNAL_CHECKS = 100_000
 _PAGES_BETWEEN_SIGNAL_CHECKS = 4_000
 
@@ -56,8 +58,10 @@ def engine_for(path: Path, mode: Callable[[], Mode]) -> Engine:
     from sqlalchemy import NullPool, create_engine
 
     def creator() -> sqlite3.Connection:
-        connection = connect(path, mode())
-        connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
+        chosen = mode()
+        connection = connect(path, chosen)
+        cache = _WRITER_CACHE_KIB if chosen == "rw" else _READER_CACHE_KIB
+        connection.execute(f"PRAGMA cache_size = -{cache}")
         return connection
 
     return create_engine("sqlite://", creator=creator, poolclass=NullPool)

@@ -18,7 +18,8 @@ def rows(bench):
     yield Row("Sentences in the long input", long_input.count)
     yield Row("Long input: rate", long_input.count / one.seconds, "sentences/s")
     yield Row("Long input: peak memory", one.megabytes, "MB", at_most=600)
-    yield Row("Long input: peak memory over dev40's", one.megabytes / short.megabytes, at_most=1.25)
+    yield Row("Long input: peak memory over dev40's", one.megabytes / short.megabytes)
+    yield _flat_memory(bench, long_input)
     yield Row(
         "Long input: rate with --jobs 2 over one job", one.seconds / two.seconds, at_least=1.7
     )
@@ -32,6 +33,17 @@ def rows(bench):
     yield Row(f"{SCALE} times CRAFT: time for dev40 over CRAFT's", slowing, at_most=1.5)
     yield Row(f"{SCALE} times CRAFT: F1", larger.f1)
     yield Row(f"{SCALE} times CRAFT: peak memory", larger.megabytes, "MB", at_most=600)
+
+
+def _flat_memory(bench, long_input):
+    """The long input fills the cache of words' rows, so more input should add nothing."""
+    twice = bench.work / "twice.txt"
+    twice.write_bytes(long_input.words.read_bytes() * 2)
+    once, again = (
+        hdstore("parse", "--fast", "--input", words, "--db", bench.craft_store).megabytes
+        for words in (long_input.words, twice)
+    )
+    return Row("Twice the long input: peak memory over once", again / once, at_most=1.1)
 
 
 def _long_input(bench):
