@@ -1,7 +1,7 @@
 """Two loops over whole vectors of floats, at flat positions in contiguous arrays, for kernels.
 
 Rows of latent states are too short for the compiler's own vectorized loops, which run 32 floats at
-a time and finish one by one. Numba's cache does not see a change here: clear __pycache__ after one.
+a time and finish one by one.
 """
 
 from typing import Any
