@@ -3,10 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import fsum
 
 from hdstore.models.base import Model
-from hdstore.parser.results import ChartEntry, Factor, ParseResult, Sentence
+from hdstore.parser.results import ChartEntry, Factor, ParseResult, Sentence, log_product
 from hdstore.trees.heads import HeadFinder, headed_nodes
 from hdstore.trees.tree import Tree
 
@@ -36,7 +35,7 @@ class Explanation:
     @property
     def logprob(self) -> float | None:
         """The logarithm of the product of the factors."""
-        return fsum(factor.logprob for factor in self.factors) if self.factors else None
+        return log_product(self.factors) if self.factors else None
 
 
 def explain(

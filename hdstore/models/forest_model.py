@@ -2,14 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from math import fsum
 from random import Random
 from typing import NamedTuple
 
 from hdstore.limits import MAX_SENTENCE_WORDS
 from hdstore.parser.chart import Chart
 from hdstore.parser.forest import Forest
-from hdstore.parser.results import ChartEntry, Factor, ParseResult, Sentence
+from hdstore.parser.results import ChartEntry, Factor, ParseResult, Sentence, log_product
 from hdstore.parser.rules import ChartGrammar, Rule
 from hdstore.parser.unfolding import ForestTooLargeError, Weights, chart_entries, unfold
 from hdstore.text.words import normalize
@@ -63,7 +62,7 @@ class ForestModel(ABC):
         return ParseResult(tokens, "ok", tuple(forest.parses(k)), forest.logprob, count)
 
     def score(self, tree: Tree) -> float:
-        return fsum(factor.logprob for factor in self.factors(tree))
+        return log_product(self.factors(tree))
 
     def chart(self, sentence: Sentence) -> list[ChartEntry]:
         if len(sentence.tokens) > MAX_SENTENCE_WORDS:

@@ -1,6 +1,7 @@
 """What goes into a parser and what comes out, whatever the model."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -68,6 +69,10 @@ class Factor:
     @property
     def logprob(self) -> float:
         return math.log(self.value) if self.value > 0 else -math.inf
+
+
+def log_product(factors: Iterable[Factor]) -> float:
+    return math.fsum(factor.logprob for factor in factors)
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from math import fsum
 
 from hdstore.explanation import Explanation
-from hdstore.parser.results import Factor
+from hdstore.parser.results import Factor, log_product
 from hdstore.render.chart import draw_chart
 from hdstore.render.drawing import draw_tree
 from hdstore.render.results import caption, finite, json_line, result_record, trouble
@@ -58,17 +57,13 @@ def _sections(explanation: Explanation, finder: HeadFinder | None, width: int) -
             elif factors:
                 yield f"Only the {side} reading has:"
                 yield _factor_table(factors, width)
-        yield prose(_verdict(_log_product(sides["first"]) - _log_product(sides["second"])))
+        yield prose(_verdict(log_product(sides["first"]) - log_product(sides["second"])))
     if explanation.chart:
         yield prose(
             "The chart. A cell has the labels over the words from its row to its column, "
             "each with its inside probability:"
         )
         yield draw_chart(explanation.chart, result.tokens, width)
-
-
-def _log_product(factors: Sequence[Factor]) -> float:
-    return fsum(factor.logprob for factor in factors)
 
 
 def _verdict(log_odds: float) -> str:
@@ -97,7 +92,7 @@ def _factor_table(factors: Sequence[Factor], width: int) -> str:
         first, *rest = wrap(event, width - indent, hanging=2)
         lines += [opening + first, *(" " * indent + line for line in rest)]
         lines += [" " * (indent + 2) + line for line in details]
-    product = probability(_log_product(factors))
+    product = probability(log_product(factors))
     lines += ["─" * max(widths[0] - 2, len(product)), f"{pad(product, widths[0] - 2)}  the product"]
     return "\n".join(lines)
 

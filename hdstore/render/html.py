@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from hdstore.explanation import Explanation
-from hdstore.parser.results import Parse, ParseResult
+from hdstore.parser.results import Parse, ParseResult, log_product
 from hdstore.render.arcs import arcs_picture, tree_arcs
 from hdstore.render.markup import DIFFERENCE_COLOUR, FONT, HEAD_COLOUR, Picture, escaped
-from hdstore.render.page_tables import chart_table, factor_table, log_product, number
+from hdstore.render.page_tables import chart_table, factor_table, number
 from hdstore.render.results import trouble
 from hdstore.render.svg import Bracket, tree_picture
 from hdstore.resources import DATA

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
-from math import fsum, log
+from math import log
 
-from hdstore.parser.results import ChartEntry, Factor
+from hdstore.parser.results import ChartEntry, Factor, log_product
 from hdstore.render.markup import escaped
 from hdstore.render.svg import Bracket
 from hdstore.render.text import probability
@@ -24,10 +24,6 @@ def number(logprob: float) -> str:
     mantissa, _, exponent = probability(logprob, 4 if logprob > 6 else 3).partition("e")
     power = f"&nbsp;×&nbsp;10<sup>{exponent.replace('-', '−')}</sup>"
     return mantissa + (power if exponent else "")
-
-
-def log_product(factors: Iterable[Factor]) -> float:
-    return fsum(factor.logprob for factor in factors)
 
 
 def factor_table(

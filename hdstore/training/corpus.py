@@ -3,9 +3,9 @@
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
-from hdstore.models.latent.binarize import without_empties
 from hdstore.progress import Reporter
 from hdstore.store.corpus import stored_trees, treebanks
+from hdstore.trees.empties import without_empties
 from hdstore.trees.tree import Tree
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from joblib import Parallel, cpu_count, delayed
 
 from hdstore.batch.tuning import tune_process
-from hdstore.models.latent.binarize import without_empties
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import Judges
@@ -20,6 +19,7 @@ from hdstore.store.database import Database
 from hdstore.store.trained import Provenance
 from hdstore.training.examples import Examples, collect
 from hdstore.training.latent import fit_grammars
+from hdstore.trees.empties import without_empties
 from hdstore.trees.tree import Tree
 
 FOLDS = 8

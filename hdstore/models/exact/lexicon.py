@@ -1,6 +1,5 @@
 """P(word | tag), plain or smoothed, and the class that stands for an unknown word."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
@@ -9,6 +8,7 @@ from random import Random
 from hdstore.errors import StoreError
 from hdstore.models.exact.views import CACHED_LOOKUPS, NEVER_SEEN, Estimate, Lottery, Views
 from hdstore.resources import query_text
+from hdstore.store.vocabulary import word_shape_parameters
 
 _SETTING_RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "discount": ("at least 0 and below 1", lambda value: 0 <= value < 1),
@@ -68,9 +68,8 @@ class SmoothedLexicon(Lexicon):
     def spell(self, word: str) -> str:
         if self.tags(word):
             return word
-        pair = json.dumps([[word, word.lower()]])
         ((_, folded, shape, casing),) = self._views.rows(
-            "word_shapes", query_text("lookups/word_shapes"), {"words": pair}
+            "word_shapes", query_text("lookups/word_shapes"), word_shape_parameters([word])
         )
         endings = [folded[start:] for start in range(len(folded))]
         fits = [(shape, casing, ending) for ending in [*endings, None]] + [(None, None, None)]

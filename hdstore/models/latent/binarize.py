@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hdstore.trees.empties import without_empties
 from hdstore.trees.tree import ROOT, Tree
 
 
@@ -113,21 +114,6 @@ class Binarizer:
         return Derivations(
             np.array(item_symbols), edge_rows, leaf_items, positions, np.array(roots)
         )
-
-
-def without_empties(tree: Tree) -> Tree | None:
-    """The tree less its empty constituents; None if it has no words, or one without a tag."""
-    nodes = [node for node in tree.walk() if isinstance(node, Tree)]
-    kept: dict[int, Tree | None] = {}
-    for node in reversed(nodes):
-        if node.is_tag:
-            kept[id(node)] = node
-        elif any(isinstance(child, str) for child in node.children):
-            return None
-        else:
-            children = tuple(filter(None, (kept[id(child)] for child in node.children)))
-            kept[id(node)] = Tree(node.label, children) if children else None
-    return kept[id(tree)]
 
 
 def is_derivable(tree: Tree) -> bool:

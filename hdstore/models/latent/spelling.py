@@ -1,12 +1,12 @@
 """What the latent lexicon knows of a word: its lower-cased form, its casing and its class."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from sqlite3 import Connection
 from typing import NamedTuple
 
 from hdstore.resources import query_text
+from hdstore.store.vocabulary import word_shape_parameters
 from hdstore.text.words import normalize
 
 CASINGS = ("lower", "capital", "upper", "mixed")
@@ -28,8 +28,8 @@ class Spelling(NamedTuple):
 
 def spell(connection: Connection, words: Iterable[str]) -> dict[str, Spelling]:
     normalized = {word: normalize(word) for word in words}
-    pairs = json.dumps([[text, text.lower()] for text in normalized.values()])
-    rows = connection.execute(query_text("lookups/word_shapes"), {"words": pairs})
+    parameters = word_shape_parameters(normalized.values())
+    rows = connection.execute(query_text("lookups/word_shapes"), parameters)
     return {
         word: Spelling(text.lower(), shape, casing)
         for (word, text), (_, _, shape, casing) in zip(normalized.items(), rows, strict=True)

@@ -26,6 +26,7 @@ from hdstore.parser.kernel import fine
 from hdstore.parser.kernel.layout import Array
 from hdstore.resources import query_text
 from hdstore.store.bulk import as_json
+from hdstore.store.vocabulary import word_shape_parameters
 from hdstore.text.words import normalize
 
 _MAX_SLOTS = 9_000_000  # of 16 bytes
@@ -105,8 +106,8 @@ class EstimateCache:
             return
         if len(new) > _FEW_TOKENS:
             self._cover_all()
-        words = as_json((word, word.lower()) for word in map(normalize, new))
-        shapes = self._connection.execute(query_text("lookups/word_shapes"), {"words": words})
+        parameters = word_shape_parameters(map(normalize, new))
+        shapes = self._connection.execute(query_text("lookups/word_shapes"), parameters)
         _, folded, shape, casing = zip(*shapes, strict=True)
         ids, as_new = self._classes.describe(folded, shape)
         if unread := {one for one in ids if one > 0}.difference(self._tables):

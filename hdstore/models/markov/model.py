@@ -16,7 +16,7 @@ from hdstore.models.markov.coarse_grammar import read_coarse_model
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.levels import check_settings, read_levels
 from hdstore.models.markov.sampling import Sampler
-from hdstore.models.markov.scoring import Scorer, without_empties
+from hdstore.models.markov.scoring import Scorer, scorable
 from hdstore.models.markov.search import Beams, HeadedForest, Search
 from hdstore.models.markov.tracing import trace
 from hdstore.parser.compiled import announce_compilation
@@ -164,7 +164,7 @@ class MarkovModel:
 
     def score_many(self, trees: Sequence[Tree]) -> list[float]:
         """log P(tree) of each; much quicker than one at a time."""
-        pruned = [without_empties(tree) for tree in trees]
+        pruned = [scorable(tree) for tree in trees]
         possible = [tree for tree in pruned if tree is not None]
         with announce_compilation(self._reporter):
             self._estimates.prepare(word for tree in possible for word in tree.words())
@@ -172,7 +172,7 @@ class MarkovModel:
         return [-inf if tree is None else next(logprobs) for tree in pruned]
 
     def factors(self, tree: Tree) -> list[Factor]:
-        pruned = without_empties(tree)
+        pruned = scorable(tree)
         if pruned is None:
             raise InputError("the markov model needs a tree with words, each under its own tag")
         with announce_compilation(self._reporter):

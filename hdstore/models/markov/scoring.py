@@ -10,6 +10,7 @@ from hdstore.models.markov.events import CASINGS, Derivations, Events, bracket_d
 from hdstore.models.markov.marks import phrase_symbol, tag_symbol
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.kernel.layout import Array
+from hdstore.trees.empties import without_empties
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import ROOT, Tree
 
@@ -113,23 +114,12 @@ class Scorer:
         return self._rules[label, children]
 
 
-def without_empties(tree: Tree) -> Tree | None:
+def scorable(tree: Tree) -> Tree | None:
     """The tree as the model sees it; None if it has no words, or a word that is not under a tag."""
-    nodes = [node for node in tree.walk() if isinstance(node, Tree)]
-    tags = sum(node.is_tag for node in nodes)
-    if not tags or len(nodes) + tags != 1 + sum(len(node.children) for node in nodes):
-        return None
-    if tree.label != ROOT or tree.is_tag:
-        tree = Tree(ROOT, (tree,))
-        nodes.insert(0, tree)
-    if all(node.children for node in nodes):
-        return tree
-    kept: dict[int, Tree] = {}
-    for node in reversed(nodes):
-        children = tuple(kept[id(child)] for child in node.children if id(child) in kept)
-        if node.is_tag or children:
-            kept[id(node)] = node if node.is_tag else Tree(node.label, children)
-    return kept[id(tree)]
+    kept = without_empties(tree)
+    if kept is None or (kept.label == ROOT and not kept.is_tag):
+        return kept
+    return Tree(ROOT, (kept,))
 
 
 def _model_events(derivations: Derivations) -> Iterator[tuple[str, Events]]:
