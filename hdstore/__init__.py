@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hdstore.api import Store, open, open_sample
-    from hdstore.batch.prose import tokenize
     from hdstore.errors import HdstoreError, InputError, StoreError
     from hdstore.evaluation.parseval import evaluate, evaluate_files
     from hdstore.evaluation.scores import Scores
@@ -16,8 +15,9 @@ if TYPE_CHECKING:
     from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult
     from hdstore.progress import Reporter
     from hdstore.store.corpus import Treebank
-    from hdstore.store.loading import LoadSummary
-    from hdstore.store.rows import Rows
+    from hdstore.store.loading.treebanks import LoadSummary
+    from hdstore.store.querying.rows import Rows
+    from hdstore.text.prose import tokenize
     from hdstore.trees.reading import read_tree
     from hdstore.trees.tree import Tree
 
@@ -50,7 +50,7 @@ __all__ = [
 # Each name is imported when it is first used, so that `import hdstore` takes no time.
 _HOMES = {
     "api": ("Store", "open", "open_sample"),
-    "batch.prose": ("tokenize",),
+    "text.prose": ("tokenize",),
     "errors": ("HdstoreError", "InputError", "StoreError"),
     "evaluation.parseval": ("evaluate", "evaluate_files"),
     "evaluation.scores": ("Scores",),
@@ -58,8 +58,8 @@ _HOMES = {
     "parser.results": ("ChartEntry", "Factor", "Parse", "ParseResult"),
     "progress": ("Reporter",),
     "store.corpus": ("Treebank",),
-    "store.loading": ("LoadSummary",),
-    "store.rows": ("Rows",),
+    "store.loading.treebanks": ("LoadSummary",),
+    "store.querying.rows": ("Rows",),
     "trees.reading": ("read_tree",),
     "trees.tree": ("Tree",),
 }

@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from hdstore.explanation import Explanation
     from hdstore.grammars.checking import GrammarCheck
     from hdstore.models.cache import ModelCache
+    from hdstore.models.grammar.storage import StoredGrammar
+    from hdstore.models.latent.training.train import LatentSummary
+    from hdstore.models.reranked.training.train import RerankerSummary
     from hdstore.parser.results import ParseResult
     from hdstore.store.corpus import Treebank
-    from hdstore.store.grammars import StoredGrammar
-    from hdstore.store.loading import LoadSummary
-    from hdstore.store.rows import Rows
-    from hdstore.training.latent import LatentSummary
-    from hdstore.training.reranker import RerankerSummary
+    from hdstore.store.loading.treebanks import LoadSummary
+    from hdstore.store.querying.rows import Rows
     from hdstore.trees.heads import HeadFinder
     from hdstore.trees.tree import Tree
 
@@ -38,7 +38,7 @@ def open(path: PathLike, *, create: bool = False, reporter: Reporter = SILENT) -
 
 def open_sample(*, reporter: Reporter = SILENT) -> Store:
     """The small bundled sample treebank, read-only."""
-    from hdstore.store import sample
+    from hdstore import sample
 
     return Store(sample.open_sample(reporter), reporter)
 
@@ -88,7 +88,7 @@ class Store:
         replace: bool = False,
     ) -> LoadSummary:
         """Adds files, folders, .gz or .zip to the treebank `name`, all or nothing."""
-        from hdstore.store.loading import load
+        from hdstore.store.loading.treebanks import load
 
         return load(
             self.database,
@@ -105,7 +105,7 @@ class Store:
 
     def unload(self, name: str) -> Treebank:
         """Removes a treebank and its counts, and returns what it was."""
-        from hdstore.store.loading import unload
+        from hdstore.store.loading.treebanks import unload
 
         return unload(self.database, name)
 
@@ -137,13 +137,13 @@ class Store:
 
     def check(self) -> list[str]:
         """Where the derived tables disagree with the trees; nothing if the store is sound."""
-        from hdstore.store.integrity import check
+        from hdstore.store.loading.integrity import check
 
         return check(self.database, self.reporter)
 
     def rebuild(self) -> int:
         """Derives everything again from the trees, and returns how many there are."""
-        from hdstore.store.integrity import rebuild
+        from hdstore.store.loading.integrity import rebuild
 
         return rebuild(self.database, self.reporter)
 
@@ -157,13 +157,13 @@ class Store:
         write: bool = False,
     ) -> Rows:
         """Runs SQL, which can change nothing without `write`."""
-        from hdstore.store.sql import run_sql
+        from hdstore.store.querying.sql import run_sql
 
         return run_sql(self.database, statement, parameters, write)
 
     def query(self, name: str, /, **arguments: object) -> Rows:
         """Runs a saved query."""
-        from hdstore.store.reports import run_report
+        from hdstore.store.querying.reports import run_report
 
         return run_report(self.database, name, arguments)
 
@@ -202,7 +202,7 @@ class Store:
         encoding: str | None = None,
     ) -> StoredGrammar:
         """Stores a grammar in NLTK's notation or a DCG, by default under its file's stem."""
-        from hdstore.grammars.operations import import_grammar
+        from hdstore.models.grammar.operations import import_grammar
 
         return import_grammar(
             self.database,
@@ -217,12 +217,12 @@ class Store:
 
     def grammars(self) -> list[StoredGrammar]:
         """The imported grammars and their sizes."""
-        from hdstore.grammars.operations import list_grammars
+        from hdstore.models.grammar.operations import list_grammars
 
         return list_grammars(self.database)
 
     def remove_grammar(self, name: str) -> None:
-        from hdstore.grammars.operations import remove_grammar
+        from hdstore.models.grammar.operations import remove_grammar
 
         remove_grammar(self.database, name)
 
@@ -230,7 +230,7 @@ class Store:
         self, name: str | None = None, *, format: str = "pcfg", normalize: bool = False
     ) -> Iterator[str]:
         """The lines of a grammar, or of the treebanks' PCFG, as `pcfg`, `cfg` or `dcg`."""
-        from hdstore.grammars.operations import export_grammar
+        from hdstore.models.grammar.operations import export_grammar
 
         return export_grammar(
             self.database, name, format=format, normalize=normalize, reporter=self.reporter
@@ -238,7 +238,7 @@ class Store:
 
     def check_grammar(self, name: str | None = None) -> GrammarCheck:
         """Whether a grammar, or the treebanks' PCFG, is proper, and what is wrong with it."""
-        from hdstore.grammars.operations import check_stored_grammar
+        from hdstore.models.grammar.operations import check_stored_grammar
 
         return check_stored_grammar(self.database, name)
 
@@ -246,7 +246,7 @@ class Store:
         self, *, seed: int = 0, grammars: int | None = None, rounds: int | None = None
     ) -> LatentSummary:
         """Fits the `latent` model to the counted trees, and stores it."""
-        from hdstore.training.latent import train_latent
+        from hdstore.models.latent.training.train import train_latent
 
         return train_latent(
             self.database, seed=seed, grammars=grammars, rounds=rounds, reporter=self.reporter
@@ -254,7 +254,7 @@ class Store:
 
     def train_reranker(self, *, seed: int = 0) -> RerankerSummary:
         """Fits the `reranked` model to the counted trees, and stores it."""
-        from hdstore.training.reranker import train_reranker
+        from hdstore.models.reranked.training.train import train_reranker
 
         return train_reranker(self.database, seed=seed, reporter=self.reporter)
 

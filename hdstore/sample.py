@@ -30,7 +30,7 @@ def open_sample(reporter: Reporter = SILENT) -> Database:
 def _open_or_build(path: Path, reporter: Reporter) -> Database:
     with suppress(StoreError):  # a missing or damaged one is built anew
         return Database.open(path, reporter=reporter, read_only=True)
-    from hdstore.store.loading import load
+    from hdstore.store.loading.treebanks import load
 
     path.parent.mkdir(parents=True, exist_ok=True)
     # Built aside and then renamed, so that another process never sees half of it.

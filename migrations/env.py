@@ -11,13 +11,13 @@ from alembic.util import CommandError
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
+from hdstore.models.all_tables import complete_metadata
 from hdstore.progress import Reporter
-from hdstore.store.all_tables import complete_metadata
-from hdstore.store.connections import driver, engine_for
-from hdstore.store.failures import explained
-from hdstore.store.formats import file_format
-from hdstore.store.locking import write_lock
-from hdstore.store.upgrade import migrating
+from hdstore.store.sqlite.connections import driver, engine_for
+from hdstore.store.sqlite.failures import explained
+from hdstore.store.sqlite.locking import write_lock
+from hdstore.store.versions.formats import file_format
+from hdstore.store.versions.upgrade import migrating
 
 
 class StderrReporter(Reporter):

@@ -52,7 +52,7 @@ def empty_store(tmp_path_factory):
 @pytest.fixture
 def make_database(empty_store, tmp_path_factory):
     """Makes a new store from trees (a str), a Path, a list of paths, or nothing."""
-    from hdstore.store.loading import load
+    from hdstore.store.loading.treebanks import load
 
     folder, numbers, databases = tmp_path_factory.mktemp("stores"), count(1), []
 
@@ -77,7 +77,7 @@ def make_database(empty_store, tmp_path_factory):
 @pytest.fixture(scope="session")
 def sample_database():
     """The bundled sample, read-only."""
-    from hdstore.store.sample import open_sample
+    from hdstore.sample import open_sample
 
     with open_sample() as database:
         yield database

@@ -1,8 +1,8 @@
 import pytest
 
+from hdstore import sample
 from hdstore.errors import StoreError
-from hdstore.store import sample
-from hdstore.store.loading import unload
+from hdstore.store.loading.treebanks import unload
 from tests.store.support import MOTHS, WASPS, write
 
 

@@ -7,7 +7,7 @@ from hdstore.batch.stream import BATCH_SENTENCES
 from hdstore.errors import InputError
 from hdstore.models.cache import ModelCache
 from hdstore.models.registry import ModelChoice
-from hdstore.trees import layout, prolog
+from hdstore.trees.formats import layout, prolog
 from hdstore.trees.reading import read_tree, read_trees
 from hdstore.trees.tree import ROOT, Tree
 

@@ -67,7 +67,7 @@ def read_sentences(
 ) -> Iterator[Sentence]:
     """A sentence for each line; with `raw`, for each sentence of prose and each blank line."""
     if raw:
-        from hdstore.batch.prose import passages, split_prose
+        from hdstore.text.prose import passages, split_prose
 
         for passage in passages(lines, source):
             yield from map(Sentence, split_prose(passage) or [()])

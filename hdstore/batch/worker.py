@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import IO, NoReturn
 
 from hdstore.batch.stream import parse_batch
-from hdstore.batch.tuning import tune_process
 from hdstore.errors import HdstoreError
 from hdstore.models.cache import Session
 from hdstore.models.registry import ModelChoice
 from hdstore.parser.results import ParseResult
 from hdstore.progress import Reporter
 from hdstore.store.database import Database
-from hdstore.store.failures import explained
+from hdstore.store.sqlite.failures import explained
+from hdstore.tuning import tune_process
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from hdstore.cli.options import (
 from hdstore.errors import StoreError
 
 if TYPE_CHECKING:
-    from hdstore.store.loading import LoadSummary
+    from hdstore.store.loading.treebanks import LoadSummary
 
 
 class ExportFormat(StrEnum):
@@ -98,8 +98,8 @@ def unload(
 
 def treebanks(format: TableFormatOption = TableFormat.table, db: DbOption = None) -> None:
     """List the treebanks and their sizes."""
-    from hdstore.render.tables import write_table
     from hdstore.store.corpus import Treebank
+    from hdstore.text.tables import write_table
 
     rows = open_store(db).treebanks()
     write_table(Treebank._fields, rows, format, sys.stdout)

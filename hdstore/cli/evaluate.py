@@ -58,7 +58,7 @@ def evaluate(
 
 
 def _print_tables(scores: Scores, evalb: bool) -> None:
-    from hdstore.render.tables import write_table
+    from hdstore.text.tables import write_table
 
     counts = {"sentences": scores.sentences, "failed": scores.failed}
     if evalb:

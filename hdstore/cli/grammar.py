@@ -22,7 +22,7 @@ from hdstore.cli.options import (
 
 if TYPE_CHECKING:
     from hdstore.api import Store
-    from hdstore.store.grammars import StoredGrammar
+    from hdstore.models.grammar.storage import StoredGrammar
 
 
 class Notation(StrEnum):
@@ -101,8 +101,8 @@ def import_grammar(
 
 def list_grammars(format: TableFormatOption = TableFormat.table, db: DbOption = None) -> None:
     """List the grammars and their sizes."""
-    from hdstore.render.tables import write_table
-    from hdstore.store.grammars import StoredGrammar
+    from hdstore.models.grammar.storage import StoredGrammar
+    from hdstore.text.tables import write_table
 
     write_table(StoredGrammar._fields, open_store(db).grammars(), format, sys.stdout)
 
@@ -140,7 +140,7 @@ def export(
     db: DbOption = None,
 ) -> None:
     """Write a grammar or a treebank's model for NLTK or Prolog."""
-    from hdstore.grammars import operations
+    from hdstore.models.grammar import operations
     from hdstore.text.words import split_tokens
 
     if model is ExportedModel.headdep and (normalize or format not in (None, Notation.dcg)):
@@ -176,7 +176,7 @@ def cnf(
 
     Each sentence keeps its probability, and its parses their shape.
     """
-    from hdstore.grammars import operations
+    from hdstore.models.grammar import operations
 
     store = open_store(db, write=new_name is not None)
     name = _chosen(store, name or grammar, model)

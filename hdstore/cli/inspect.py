@@ -14,7 +14,7 @@ from hdstore.cli.console import reporter
 from hdstore.cli.options import DbOption, TableFormat, TableFormatOption, examples, open_store
 
 if TYPE_CHECKING:
-    from hdstore.store.rows import Rows
+    from hdstore.store.querying.rows import Rows
 
 ExactOption = Annotated[
     bool,
@@ -71,7 +71,7 @@ def sql(
 
 
 def _report_names(incomplete: str) -> list[str]:
-    from hdstore.store.reports import saved_reports
+    from hdstore.store.querying.reports import saved_reports
 
     return [report.name for report in saved_reports() if report.name.startswith(incomplete)]
 
@@ -92,8 +92,8 @@ def query(
     db: DbOption = None,
 ) -> None:
     """Run a saved query, or list them."""
-    from hdstore.render.tables import write_definitions, write_table
-    from hdstore.store.reports import find_report, saved_reports
+    from hdstore.store.querying.reports import find_report, saved_reports
+    from hdstore.text.tables import write_definitions, write_table
 
     if name is None:
         listing = [(report.usage, report.summary) for report in saved_reports()]
@@ -147,7 +147,7 @@ def search(
     \b
     ! not    | or    [ ] group    /regex/    __ any node    NP=x names a node
     """
-    from hdstore.render.tables import write_table
+    from hdstore.text.tables import write_table
 
     store = open_store(db)
     if show_sql:
@@ -171,8 +171,8 @@ def search(
 
 def _match_lines(rows: "Rows") -> Iterator[str]:
     """Each match in its sentence: one line into a pipe, wrapped and in bold on a terminal."""
-    from hdstore.render.tables import printable
     from hdstore.search.pattern import COLUMNS
+    from hdstore.text.tables import printable
 
     names = rows.columns[len(COLUMNS) :]
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None

@@ -11,11 +11,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from hdstore import __version__
-from hdstore.batch.tuning import tune_process
 from hdstore.cli import console, corpus, evaluate, grammar, inspect, parsing, train
 from hdstore.cli.interrupts import INTERRUPTED
 from hdstore.cli.options import closing_stores, examples
 from hdstore.errors import HdstoreError
+from hdstore.tuning import tune_process
 
 
 def _show_version(asked: bool) -> None:

@@ -11,7 +11,7 @@ from hdstore.explanation import Explanation
 from hdstore.models.registry import ModelChoice
 from hdstore.parser.results import ParseResult, Sentence
 from hdstore.render import results as render
-from hdstore.render.tables import printable
+from hdstore.text.tables import printable
 from hdstore.trees.heads import HeadFinder
 
 _SAY_WHAT_WENT_WRONG = ("json", "tree", "html")
@@ -65,7 +65,7 @@ def _texts(
 
 
 def _picture(results: Iterable[ParseResult], store: Store, choice: ModelChoice) -> str:
-    from hdstore.render.svg import trees_svg
+    from hdstore.trees.drawing.svg import trees_svg
 
     trees = [parse.tree for result in results for parse in result.parses]
     return trees_svg(trees, _finder(store, choice))
@@ -73,7 +73,7 @@ def _picture(results: Iterable[ParseResult], store: Store, choice: ModelChoice) 
 
 def _page(results: Iterable[ParseResult], store: Store, choice: ModelChoice, tagged: bool) -> str:
     from hdstore.render.html import parse_page
-    from hdstore.store.examples import example_finder
+    from hdstore.store.querying.examples import example_finder
 
     def explain(result: ParseResult) -> Explanation:
         tags = tuple(result.tree.tags()) if tagged and result.tree else None
@@ -90,7 +90,7 @@ def write_explanation(
 
     if format == "html":
         from hdstore.render.html import explanation_page
-        from hdstore.store.examples import example_finder
+        from hdstore.store.querying.examples import example_finder
 
         examples = example_finder(store.database)
         text = explanation_page(explanation, _finder(store, choice), examples, model=choice.name)

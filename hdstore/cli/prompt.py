@@ -11,8 +11,8 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from hdstore.store.catalog import Relation
-from hdstore.store.sql import KEYWORDS
+from hdstore.store.querying.catalog import Relation
+from hdstore.store.querying.sql import KEYWORDS
 
 _WANTS_RELATION = re.compile(r"(\b(FROM|JOIN|INTO|UPDATE)|\.schema|\.views)\s+$", re.IGNORECASE)
 

@@ -11,9 +11,9 @@ from hdstore.api import Store
 from hdstore.cli.console import reporter
 from hdstore.cli.options import TableFormat
 from hdstore.errors import HdstoreError, InputError
-from hdstore.render.tables import write_definitions, write_table
-from hdstore.store.catalog import Relation, did_you_mean, relations, view_source
-from hdstore.store.sql import reading
+from hdstore.store.querying.catalog import Relation, did_you_mean, relations, view_source
+from hdstore.store.querying.sql import reading
+from hdstore.text.tables import write_definitions, write_table
 
 COMMANDS = {
     ".views": "List the views, with what one row of each is; .views p2 narrows the list.",

@@ -9,7 +9,7 @@ import typer
 from hdstore.cli.options import DbOption, examples, open_store
 
 if TYPE_CHECKING:
-    from hdstore.training.latent import LatentSummary
+    from hdstore.models.latent.training.train import LatentSummary
 
 SeedOption = Annotated[
     int, typer.Option("--seed", metavar="S", min=0, help="The same seed gives the same model.")

@@ -12,8 +12,8 @@ from itertools import islice
 from hdstore.errors import InputError
 from hdstore.grammars.analysis import trimmed, wordless
 from hdstore.grammars.brackets import Shown, spell_out
-from hdstore.grammars.draft import MAX_RULES
 from hdstore.grammars.grammar import Grammar, Names, Production, merged
+from hdstore.grammars.notations.draft import MAX_RULES
 from hdstore.grammars.shapes import HOLE, Shape, bracket, filled
 from hdstore.parser.forest import Forest
 from hdstore.parser.kbest import Derivation, Edge, derivations

@@ -9,7 +9,7 @@ from hdstore.models.base import Model
 from hdstore.models.registry import ModelChoice
 from hdstore.progress import Reporter
 from hdstore.store.database import Database, driver
-from hdstore.store.failures import explained
+from hdstore.store.sqlite.failures import explained
 from hdstore.trees.heads import HeadFinder
 
 

@@ -47,7 +47,7 @@ class ModelChoice:
     def build(self, connection: Connection, reporter: Reporter = SILENT) -> Model:
         """The model, reading through `connection` for as long as it lives."""
         if self.grammar is not None:
-            from hdstore.models.grammar import GrammarModel
+            from hdstore.models.grammar.model import GrammarModel
 
             return GrammarModel(connection, self.grammar)
         if self.name in EXACT_MODELS:

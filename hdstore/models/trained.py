@@ -7,9 +7,9 @@ from typing import Any
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
+from hdstore.models import trained_schema
 from hdstore.progress import Reporter
-from hdstore.store import trained_schema
-from hdstore.store.connections import driver
+from hdstore.store.sqlite.connections import driver
 
 _COUNTED_FILES = """
     SELECT file.sha256, file.path

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from hdstore.parser.results import ChartEntry
-from hdstore.render.tables import display_width
 from hdstore.render.text import clip, pad, probability, wrap
+from hdstore.text.tables import display_width
 
 _LABELS_IN_A_CELL = 8
 _LONGEST_WORD = 12

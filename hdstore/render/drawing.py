@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from hdstore.render.tables import display_width, printable
 from hdstore.render.text import place
+from hdstore.text.tables import display_width, printable
 from hdstore.trees.heads import HeadFinder, headed_nodes
 from hdstore.trees.tree import Tree
 

@@ -8,8 +8,8 @@ from hdstore.parser.results import Factor, log_product
 from hdstore.render.chart import draw_chart
 from hdstore.render.drawing import draw_tree
 from hdstore.render.results import caption, finite, json_line, result_record, trouble
-from hdstore.render.tables import display_width, printable
 from hdstore.render.text import pad, probability, wrap
+from hdstore.text.tables import display_width, printable
 from hdstore.trees.heads import HeadFinder
 
 _ROOM_FOR_EVENT = 28

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from hdstore.explanation import Explanation
 from hdstore.parser.results import Parse, ParseResult, log_product
-from hdstore.render.arcs import arcs_picture, tree_arcs
-from hdstore.render.markup import DIFFERENCE_COLOUR, FONT, HEAD_COLOUR, Picture, escaped
 from hdstore.render.page_tables import chart_table, factor_table, number
 from hdstore.render.results import trouble
-from hdstore.render.svg import Bracket, tree_picture
 from hdstore.resources import DATA
-from hdstore.store.examples import ExampleFinder
+from hdstore.store.querying.examples import ExampleFinder
+from hdstore.trees.drawing.arcs import arcs_picture, tree_arcs
+from hdstore.trees.drawing.markup import DIFFERENCE_COLOUR, FONT, HEAD_COLOUR, Picture, escaped
+from hdstore.trees.drawing.svg import Bracket, tree_picture
 from hdstore.trees.heads import HeadFinder, headed_nodes
 from hdstore.trees.tree import Tree
 

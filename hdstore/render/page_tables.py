@@ -6,10 +6,10 @@ from itertools import groupby
 from math import log
 
 from hdstore.parser.results import ChartEntry, Factor, log_product
-from hdstore.render.markup import escaped
-from hdstore.render.svg import Bracket
 from hdstore.render.text import probability
-from hdstore.store.examples import Example, ExampleFinder, example_keys
+from hdstore.store.querying.examples import Example, ExampleFinder, example_keys
+from hdstore.trees.drawing.markup import escaped
+from hdstore.trees.drawing.svg import Bracket
 
 _LABELS_IN_CELL = 4
 _WORDS_OF_SPAN = 7

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterable
 
-from hdstore.render.tables import display_width, printable
+from hdstore.text.tables import display_width, printable
 
 
 def pad(text: str, width: int) -> str:

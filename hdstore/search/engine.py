@@ -7,11 +7,11 @@ from functools import lru_cache
 from hdstore.errors import InputError
 from hdstore.search.compiler import Query, compile_pattern
 from hdstore.search.pattern import COLUMNS, Node, read_pattern
-from hdstore.store.connections import driver
 from hdstore.store.database import Database
-from hdstore.store.reports import require_treebank
-from hdstore.store.rows import Row, Rows
-from hdstore.store.sql import reading
+from hdstore.store.querying.reports import require_treebank
+from hdstore.store.querying.rows import Row, Rows
+from hdstore.store.querying.sql import reading
+from hdstore.store.sqlite.connections import driver
 from hdstore.text.words import escape_brackets
 
 _SUBTREE = """

@@ -14,7 +14,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from hdstore.search.pattern import Node
-from hdstore.store.sql import add_regexp
+from hdstore.store.querying.sql import add_regexp
 from hdstore.text.words import normalize, split_tokens
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import ROOT

@@ -16,8 +16,8 @@ from dataclasses import dataclass, replace
 from typing import NoReturn, TypeVar
 
 from hdstore.errors import InputError
-from hdstore.render.tables import display_width
 from hdstore.search.relations import Relation, find_relation
+from hdstore.text.tables import display_width
 
 # These keep a pattern within what SQLite compiles: 64 tables in a join, and a shallow parser stack.
 MAX_NODES = 30

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, select
 from hdstore.errors import InputError, StoreError
 from hdstore.limits import MAX_TREE_WORDS
 from hdstore.store import schema
-from hdstore.store.connections import driver
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.heads import HeadFinder, HeadRules
 from hdstore.trees.reading import clean_original
 from hdstore.trees.tree import Tree

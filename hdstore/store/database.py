@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Self
 
 from hdstore.errors import StoreError
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.connections import (
+from hdstore.store.sqlite.connections import (
     Mode,
     beside,
     connect,
@@ -24,10 +24,10 @@ from hdstore.store.connections import (
     is_writable,
     traceless_mode,
 )
-from hdstore.store.failures import explained
-from hdstore.store.formats import file_format, is_unused, known_formats, stored_format
-from hdstore.store.locking import write_lock
-from hdstore.store.views import install_views, views_are_current
+from hdstore.store.sqlite.failures import explained
+from hdstore.store.sqlite.locking import write_lock
+from hdstore.store.versions.formats import file_format, is_unused, known_formats, stored_format
+from hdstore.store.versions.views import install_views, views_are_current
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection, Engine
@@ -163,7 +163,7 @@ class Database:
     def _bring_up_to_date(self, revision: str | None) -> None:
         newest = known_formats()[-1]
         if revision != newest:
-            from hdstore.store.upgrade import upgrade
+            from hdstore.store.versions.upgrade import upgrade
 
             task = "create" if revision is None else f"upgrade from format {revision}"
             with self.writing(task) as connection:

@@ -11,8 +11,8 @@ import unicodedata
 from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import split_tokens
-from hdstore.trees import corpussearch
-from hdstore.trees.corpussearch import Dialect
+from hdstore.trees.formats import corpussearch
+from hdstore.trees.formats.corpussearch import Dialect
 from hdstore.trees.tree import ROOT, Tree
 
 _WRAPPERS = frozenset({"", ROOT, "ROOT", "VROOT", "S1"})

@@ -8,10 +8,10 @@ from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.decoding import tidy
 from hdstore.text.words import SPACES
-from hdstore.trees import corpussearch, layout, prolog
 from hdstore.trees.cleaning import check_token, clean, too_deep
-from hdstore.trees.corpussearch import Dialect
-from hdstore.trees.layout import Span
+from hdstore.trees.formats import corpussearch, layout, prolog
+from hdstore.trees.formats.corpussearch import Dialect
+from hdstore.trees.formats.layout import Span
 from hdstore.trees.tree import Tree
 
 _LAYOUT = re.compile(f"[{SPACES}]+")

@@ -79,7 +79,7 @@ class Tree:
 
     def _repr_svg_(self) -> str:
         """How Jupyter draws the tree."""
-        from hdstore.render.svg import tree_svg
+        from hdstore.trees.drawing.svg import tree_svg
 
         return tree_svg(self)
 

@@ -12,9 +12,9 @@ import nltk
 
 from hdstore.grammars.analysis import has_cycle
 from hdstore.grammars.grammar import Grammar, Production
-from hdstore.grammars.nltk_notation import write_nltk
-from hdstore.grammars.operations import get_grammar
+from hdstore.grammars.notations.nltk_notation import write_nltk
 from hdstore.models.forest_model import NoParseError, search_grammar
+from hdstore.models.grammar.operations import get_grammar
 from hdstore.parser.results import Sentence
 from hdstore.parser.rules import ChartGrammar, Rule
 from hdstore.store.database import Database

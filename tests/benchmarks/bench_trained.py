@@ -13,9 +13,9 @@ from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import Judges
 from hdstore.parser.results import Sentence
-from hdstore.store.connections import driver
 from hdstore.store.corpus import head_finder
 from hdstore.store.database import Database
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.reading import read_tree
 from tests.benchmarks import peers
 from tests.benchmarks.harness import HDSTORE, Row, Run, hdstore

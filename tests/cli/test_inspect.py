@@ -11,7 +11,7 @@ from hdstore.api import Store
 from hdstore.cli.options import TableFormat
 from hdstore.cli.prompt import SqlCompleter
 from hdstore.cli.shell import COMMANDS, Shell
-from hdstore.store.catalog import Relation
+from hdstore.store.querying.catalog import Relation
 
 
 @pytest.fixture

@@ -9,12 +9,12 @@ from collections import Counter
 import pytest
 
 from hdstore.grammars.grammar import Grammar, Production, merged
-from hdstore.grammars.reading import read_grammar
-from hdstore.models.grammar import GrammarModel
+from hdstore.grammars.notations.reading import read_grammar
+from hdstore.models.grammar.model import GrammarModel
+from hdstore.models.grammar.storage import save_grammar
 from hdstore.parser.results import Sentence
 from hdstore.parser.rules import Word
 from hdstore.progress import Reporter
-from hdstore.store.grammars import save_grammar
 
 needs_prolog = pytest.mark.skipif(not shutil.which("swipl"), reason="needs SWI-Prolog")
 

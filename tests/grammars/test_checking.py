@@ -3,8 +3,8 @@ import math
 import pytest
 
 from hdstore.grammars.checking import check_grammar
-from hdstore.grammars.operations import check_stored_grammar
-from hdstore.grammars.reading import read_grammar, read_grammar_file
+from hdstore.grammars.notations.reading import read_grammar, read_grammar_file
+from hdstore.models.grammar.operations import check_stored_grammar
 
 
 @pytest.mark.parametrize("p", [0.1, 0.49, 0.5, 0.51, 0.6, 0.9])

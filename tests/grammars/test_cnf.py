@@ -8,9 +8,9 @@ from hdstore.api import Store
 from hdstore.errors import InputError
 from hdstore.grammars.analysis import has_cycle, trimmed
 from hdstore.grammars.cnf import to_cnf
-from hdstore.grammars.nltk_notation import write_nltk
-from hdstore.grammars.operations import export_cnf, get_grammar
-from hdstore.grammars.reading import read_grammar
+from hdstore.grammars.notations.nltk_notation import write_nltk
+from hdstore.grammars.notations.reading import read_grammar
+from hdstore.models.grammar.operations import export_cnf, get_grammar
 from hdstore.parser.rules import Word
 from hdstore.trees.heads import HeadRules
 from tests.grammars.helpers import (

@@ -6,8 +6,8 @@ import pytest
 
 from hdstore.errors import InputError
 from hdstore.grammars.analysis import has_cycle, trimmed
-from hdstore.grammars.dcg_writing import write_dcg
-from hdstore.grammars.reading import read_grammar
+from hdstore.grammars.notations.dcg_writing import write_dcg
+from hdstore.grammars.notations.reading import read_grammar
 from tests.grammars.helpers import (
     SENTENCES,
     Notices,

@@ -5,8 +5,8 @@ import pytest
 
 from hdstore.errors import InputError
 from hdstore.grammars.grammar import Grammar, Production
-from hdstore.grammars.nltk_notation import write_nltk
-from hdstore.grammars.reading import read_grammar
+from hdstore.grammars.notations.nltk_notation import write_nltk
+from hdstore.grammars.notations.reading import read_grammar
 from hdstore.parser.rules import Word
 from tests.grammars.helpers import Notices, random_grammar
 

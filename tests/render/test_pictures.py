@@ -13,10 +13,10 @@ import pytest
 
 from hdstore.api import Store
 from hdstore.parser.results import Factor, ParseResult
-from hdstore.render.arcs import tree_arcs
 from hdstore.render.html import explanation_page, parse_page
-from hdstore.render.svg import tree_svg, trees_svg
-from hdstore.store.examples import example_finder
+from hdstore.store.querying.examples import example_finder
+from hdstore.trees.drawing.arcs import tree_arcs
+from hdstore.trees.drawing.svg import tree_svg, trees_svg
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import Tree

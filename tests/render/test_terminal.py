@@ -11,8 +11,8 @@ from hdstore import ChartEntry, Tree, read_tree
 from hdstore.render.chart import draw_chart
 from hdstore.render.drawing import draw_tree
 from hdstore.render.explanation import explanation_text
-from hdstore.render.tables import display_width
 from hdstore.render.text import probability
+from hdstore.text.tables import display_width
 
 
 def test_a_drawing_with_an_empty_constituent_and_a_bare_word():

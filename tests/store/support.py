@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from hdstore.progress import Reporter
-from hdstore.store.views import shipped_views
+from hdstore.store.versions.views import shipped_views
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -89,7 +89,7 @@ def view_contents(path, views=None):
 _PAUSING = """
 import signal, sqlite3, sys
 from hdstore.cli.main import run
-from hdstore.store import connections
+from hdstore.store.sqlite import connections
 
 moment, *arguments = sys.argv[1:]
 signal.signal(signal.SIGINT, signal.default_int_handler)

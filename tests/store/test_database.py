@@ -12,11 +12,11 @@ from contextlib import closing
 import pytest
 
 from hdstore.errors import StoreError
-from hdstore.store import connections, locking
+from hdstore.sample import SAMPLE
 from hdstore.store.database import Database, driver
-from hdstore.store.integrity import check, rebuild
-from hdstore.store.loading import load, unload
-from hdstore.store.sample import SAMPLE
+from hdstore.store.loading.integrity import check, rebuild
+from hdstore.store.loading.treebanks import load, unload
+from hdstore.store.sqlite import connections, locking
 from tests.store.support import (
     CHECKOUT,
     MOTHS,

@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 
 from hdstore.errors import InputError, StoreError
-from hdstore.store import counting, deriving, events
+from hdstore.sample import SAMPLE
 from hdstore.store.corpus import head_finder, stored_trees, treebanks
 from hdstore.store.database import Database
 from hdstore.store.exporting import export
-from hdstore.store.integrity import check
-from hdstore.store.loading import load, uncount_trees, unload
-from hdstore.store.sample import SAMPLE
+from hdstore.store.loading import counting, deriving, events
+from hdstore.store.loading.integrity import check
+from hdstore.store.loading.treebanks import load, uncount_trees, unload
 from hdstore.text.words import normalize
 from hdstore.trees.heads import headed_nodes
 from tests.store.support import (

@@ -7,7 +7,7 @@ import pytest
 
 from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.store.database import Database
-from hdstore.store.sql import run_sql, split_statements
+from hdstore.store.querying.sql import run_sql, split_statements
 
 COUNTING = "WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up) "
 

@@ -9,14 +9,14 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine
 
 from hdstore.errors import StoreError
+from hdstore.models.all_tables import complete_metadata, default_settings
 from hdstore.resources import MIGRATIONS
-from hdstore.store import formats, upgrade, views
-from hdstore.store.all_tables import complete_metadata, default_settings
 from hdstore.store.database import Database
 from hdstore.store.exporting import export
-from hdstore.store.formats import known_formats
-from hdstore.store.integrity import check
-from hdstore.store.loading import load
+from hdstore.store.loading.integrity import check
+from hdstore.store.loading.treebanks import load
+from hdstore.store.versions import formats, upgrade, views
+from hdstore.store.versions.formats import known_formats
 from tests.store.make_fixtures import fixture_path
 from tests.store.support import CHECKOUT, MOTHS, Notices, dump, edit, paused_command, rows, write
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hdstore.render.tables import display_width, write_table
+from hdstore.text.tables import display_width, write_table
 
 TEXTS = st.text("a =+-@'\",;\t\r\né猫", max_size=4)
 

@@ -9,11 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from hdstore.errors import InputError
-from hdstore.grammars.dcg_arguments import Roles
-from hdstore.grammars.dcg_rules import Call, DcgRule, Nonterminal, read_rules
-from hdstore.grammars.draft import Draft
 from hdstore.grammars.grammar import Names
-from hdstore.grammars.prolog_terms import Term
+from hdstore.grammars.notations.dcg_arguments import Roles
+from hdstore.grammars.notations.dcg_rules import Call, DcgRule, Nonterminal, read_rules
+from hdstore.grammars.notations.draft import Draft
+from hdstore.grammars.notations.prolog_terms import Term
 from hdstore.grammars.shapes import HOLE, bracket
 from hdstore.parser.rules import Word
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from hdstore.errors import InputError
-from hdstore.grammars import spelling
-from hdstore.grammars.dcg_rules import PRODUCT, Call, DcgRule, Nonterminal
-from hdstore.grammars.prolog_terms import Term
+from hdstore.grammars.notations import spelling
+from hdstore.grammars.notations.dcg_rules import PRODUCT, Call, DcgRule, Nonterminal
+from hdstore.grammars.notations.prolog_terms import Term
 from hdstore.grammars.shapes import CLOSE, HOLE, Shape, bracket
 from hdstore.parser.rules import Word
 

@@ -6,9 +6,9 @@ from math import prod
 from typing import NamedTuple
 
 from hdstore.errors import InputError
-from hdstore.grammars import spelling
-from hdstore.grammars.draft import Draft
-from hdstore.grammars.prolog_terms import Term, read_clauses
+from hdstore.grammars.notations import spelling
+from hdstore.grammars.notations.draft import Draft
+from hdstore.grammars.notations.prolog_terms import Term, read_clauses
 from hdstore.parser.rules import Word
 
 MAX_ALTERNATIVES = 10_000

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from hdstore.errors import InputError
-from hdstore.grammars import spelling
 from hdstore.grammars.analysis import has_cycle, trimmed
 from hdstore.grammars.brackets import gives_one_tree
 from hdstore.grammars.grammar import Grammar, Production
+from hdstore.grammars.notations import spelling
 from hdstore.grammars.shapes import CLOSE, HOLE, Shape, bracket
 from hdstore.parser.rules import Word
 from hdstore.trees.writing import prolog_atom

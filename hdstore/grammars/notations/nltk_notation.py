@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from math import fsum
 
 from hdstore.errors import InputError
-from hdstore.grammars import spelling
-from hdstore.grammars.draft import Draft
 from hdstore.grammars.grammar import Grammar, Production
+from hdstore.grammars.notations import spelling
+from hdstore.grammars.notations.draft import Draft
 from hdstore.grammars.shapes import read_shape, shape_text
 from hdstore.parser.rules import Symbol, Word
 

@@ -3,9 +3,9 @@
 import re
 
 from hdstore.grammars.checking import symbol_and_sum_problems
-from hdstore.grammars.dcg import read_dcg
 from hdstore.grammars.grammar import Grammar
-from hdstore.grammars.nltk_notation import read_nltk
+from hdstore.grammars.notations.dcg import read_dcg
+from hdstore.grammars.notations.nltk_notation import read_nltk
 from hdstore.progress import SILENT, Reporter
 from hdstore.text.decoding import read_text, tidy
 from hdstore.text.files import PathLike, display_name

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, Table
 
-from hdstore.store import exact_schema as tables
-from hdstore.store.exact_deltas import Integers, count_discrepancies, move_counts
+from hdstore.models.exact import schema as tables
+from hdstore.models.exact.deltas import Integers, count_discrepancies, move_counts
 from hdstore.store.schema import node
 
 # Holding more would save few writes, and memory must not grow with the treebank.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, Table
 
 from hdstore.store.database import driver
-from hdstore.store.deltas import add_counts, key_names, stored_counts
+from hdstore.store.sqlite.deltas import add_counts, key_names, stored_counts
 
 Integers = NDArray[Any]
 

@@ -8,7 +8,7 @@ from random import Random
 from hdstore.errors import StoreError
 from hdstore.models.exact.views import CACHED_LOOKUPS, NEVER_SEEN, Estimate, Lottery, Views
 from hdstore.resources import query_text
-from hdstore.store.vocabulary import word_shape_parameters
+from hdstore.store.loading.vocabulary import word_shape_parameters
 
 _SETTING_RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
     "discount": ("at least 0 and below 1", lambda value: 0 <= value < 1),

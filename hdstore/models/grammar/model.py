@@ -15,12 +15,12 @@ from hdstore.grammars.brackets import spell_out
 from hdstore.grammars.grammar import Production
 from hdstore.grammars.shapes import CLOSE, HOLE
 from hdstore.models.forest_model import ForestModel, Search, search_grammar
+from hdstore.models.grammar.storage import load_grammar
 from hdstore.parser.chart import Chart
 from hdstore.parser.results import Factor, Sentence
 from hdstore.parser.rules import ChartGrammar, Rule, Symbol, Word
 from hdstore.parser.sampling import Growth, draw_tree
 from hdstore.parser.unfolding import Weights, unfold
-from hdstore.store.grammars import load_grammar
 from hdstore.text.words import normalize
 from hdstore.trees.tree import ROOT, Tree
 

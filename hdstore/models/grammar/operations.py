@@ -9,16 +9,16 @@ from pathlib import Path
 from hdstore.errors import InputError
 from hdstore.grammars.checking import GrammarCheck, check_grammar
 from hdstore.grammars.cnf import to_cnf
-from hdstore.grammars.dcg_writing import write_dcg
 from hdstore.grammars.grammar import Grammar
-from hdstore.grammars.nltk_notation import NLTK_TOLERANCE, write_nltk
-from hdstore.grammars.reading import read_grammar_file
-from hdstore.grammars.treebank import headdep_dcg, treebank_pcfg
+from hdstore.grammars.notations.dcg_writing import write_dcg
+from hdstore.grammars.notations.nltk_notation import NLTK_TOLERANCE, write_nltk
+from hdstore.grammars.notations.reading import read_grammar_file
+from hdstore.models.grammar import storage as stored
+from hdstore.models.grammar.storage import StoredGrammar
+from hdstore.models.grammar.treebank import headdep_dcg, treebank_pcfg
 from hdstore.progress import SILENT, Reporter
-from hdstore.store import grammars as stored
 from hdstore.store.corpus import head_finder
 from hdstore.store.database import Database
-from hdstore.store.grammars import StoredGrammar
 from hdstore.text.files import STDIN, PathLike
 from hdstore.trees.heads import HeadFinder, HeadRules
 

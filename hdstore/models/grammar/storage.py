@@ -9,9 +9,9 @@ from hdstore.errors import InputError, StoreError
 from hdstore.grammars.brackets import gives_one_tree
 from hdstore.grammars.grammar import Grammar, Production
 from hdstore.grammars.shapes import read_shape, shape_text
+from hdstore.models.grammar import schema as tables
 from hdstore.parser.rules import Symbol, Word
-from hdstore.store import grammar_schema as tables
-from hdstore.store.connections import driver
+from hdstore.store.sqlite.connections import driver
 
 
 class StoredGrammar(NamedTuple):

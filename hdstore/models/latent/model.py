@@ -14,11 +14,11 @@ from hdstore.models.latent.lexicon import Words
 from hdstore.models.latent.product import GrammarProduct, log_mean
 from hdstore.models.latent.sampling import Sampler
 from hdstore.models.latent.search import ROOT_ITEM
+from hdstore.models.trained import require_trained
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.connections import driver
-from hdstore.store.trained import require_trained
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.tree import ROOT, Tree
 
 _RULE_VIEW, _WORD_VIEW = "latent_rules_smoothed", "latent_words_smoothed"

@@ -6,7 +6,7 @@ from sqlite3 import Connection
 from typing import NamedTuple
 
 from hdstore.resources import query_text
-from hdstore.store.vocabulary import word_shape_parameters
+from hdstore.store.loading.vocabulary import word_shape_parameters
 from hdstore.text.words import normalize
 
 CASINGS = ("lower", "capital", "upper", "mixed")

@@ -6,11 +6,18 @@ from sqlite3 import Connection
 import numpy as np
 
 from hdstore.models.markov import events
+from hdstore.models.markov.kernel.boundaries import Neighbours
+from hdstore.models.markov.kernel.layout import (
+    BACKED_OFF,
+    BARE,
+    EXTRA_STATES,
+    TURNED,
+    Array,
+    Grammar,
+)
 from hdstore.models.markov.levels import Level
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel.boundaries import Neighbours
-from hdstore.parser.kernel.layout import BACKED_OFF, BARE, EXTRA_STATES, TURNED, Array, Grammar
-from hdstore.store.bulk import as_json
+from hdstore.store.sqlite.bulk import as_json
 
 # A whole number of the compiler's vector loops, so that none needs a scalar tail.
 _ROW_MULTIPLE = 16

@@ -19,14 +19,14 @@ from hdstore.models.markov.events import (
     Events,
     bracket_depths,
 )
+from hdstore.models.markov.kernel import fine
+from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.levels import Level, multiplier
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
-from hdstore.parser.kernel import fine
-from hdstore.parser.kernel.layout import Array
 from hdstore.resources import query_text
-from hdstore.store.bulk import as_json
-from hdstore.store.vocabulary import word_shape_parameters
+from hdstore.store.loading.vocabulary import word_shape_parameters
+from hdstore.store.sqlite.bulk import as_json
 from hdstore.text.words import normalize
 
 _MAX_SLOTS = 9_000_000  # of 16 bytes

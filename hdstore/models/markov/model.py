@@ -14,6 +14,7 @@ from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.models.markov.choosing import Chooser
 from hdstore.models.markov.coarse_grammar import read_coarse_model
 from hdstore.models.markov.estimates import EstimateCache
+from hdstore.models.markov.kernel import fine, layout
 from hdstore.models.markov.levels import check_settings, read_levels
 from hdstore.models.markov.sampling import Sampler
 from hdstore.models.markov.scoring import Scorer, scorable
@@ -21,11 +22,10 @@ from hdstore.models.markov.search import Beams, HeadedForest, Search
 from hdstore.models.markov.tracing import trace
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.forest import log_sum
-from hdstore.parser.kernel import fine, layout
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.connections import driver
 from hdstore.store.corpus import head_finder
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.tree import ROOT, Tree
 
 DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, edge=2e-4, head=2e-4)

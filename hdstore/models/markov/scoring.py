@@ -7,9 +7,9 @@ import numpy as np
 
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import CASINGS, Derivations, Events, bracket_depths, tree_events
+from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.marks import phrase_symbol, tag_symbol
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel.layout import Array
 from hdstore.trees.empties import without_empties
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import ROOT, Tree

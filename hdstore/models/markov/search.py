@@ -7,11 +7,11 @@ import numpy as np
 
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import REACHES
+from hdstore.models.markov.kernel import boundaries, fine, layout
+from hdstore.models.markov.kernel.cky import cky
+from hdstore.models.markov.kernel.layout import Array
+from hdstore.models.markov.kernel.pruning import outside
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel import boundaries, fine, layout
-from hdstore.parser.kernel.cky import cky
-from hdstore.parser.kernel.layout import Array
-from hdstore.parser.kernel.pruning import outside
 
 _MEMO_SLOTS = 1 << 14
 # A search that outgrows these is narrowed until it fits.

@@ -8,10 +8,10 @@ from sqlite3 import Connection
 
 import numpy as np
 
+from hdstore.models.markov.counting.vocabulary import word_classes
+from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kernel.layout import Array
-from hdstore.store.bulk import as_json
-from hdstore.store.markov_vocabulary import word_classes
+from hdstore.store.sqlite.bulk import as_json
 
 _NAMES = "(SELECT value FROM json_each(:words))"
 LOOKUPS = {

@@ -22,12 +22,12 @@ from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import SCORES, Contest, Judges
 from hdstore.models.reranked.features import Describer, span_of
+from hdstore.models.trained import require_trained
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.connections import driver
 from hdstore.store.corpus import head_finder
-from hdstore.store.trained import require_trained
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.heads import headed_nodes
 from hdstore.trees.tree import Tree
 

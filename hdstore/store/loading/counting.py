@@ -8,14 +8,14 @@ from typing import Protocol
 import numpy as np
 from sqlalchemy import Connection
 
+from hdstore.models.exact.counting import ExactCounter, clear_exact_counts, exact_discrepancies
+from hdstore.models.markov.counting.check import recount_discrepancies
+from hdstore.models.markov.counting.counter import MarkovCounter, clear_markov_counts
 from hdstore.store import schema
-from hdstore.store.bulk import as_json
-from hdstore.store.connections import driver
-from hdstore.store.events import EVENTS, EventCounter
-from hdstore.store.exact_counts import ExactCounter, clear_exact_counts, exact_discrepancies
-from hdstore.store.markov_check import recount_discrepancies
-from hdstore.store.markov_counts import MarkovCounter, clear_markov_counts
-from hdstore.store.nodes import Integers
+from hdstore.store.loading.events import EVENTS, EventCounter
+from hdstore.store.loading.nodes import Integers
+from hdstore.store.sqlite.bulk import as_json
+from hdstore.store.sqlite.connections import driver
 
 BATCH_NODES = 100_000
 

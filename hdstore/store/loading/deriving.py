@@ -10,11 +10,11 @@ from sqlalchemy import Connection
 
 from hdstore.progress import Reporter
 from hdstore.store import schema
-from hdstore.store.bulk import insert_integers
-from hdstore.store.connections import driver
-from hdstore.store.counting import BATCH_NODES, Counts
-from hdstore.store.nodes import Integers, node_rows
-from hdstore.store.vocabulary import Production, Vocabulary, headed_rules, next_id_of
+from hdstore.store.loading.counting import BATCH_NODES, Counts
+from hdstore.store.loading.nodes import Integers, node_rows
+from hdstore.store.loading.vocabulary import Production, Vocabulary, headed_rules, next_id_of
+from hdstore.store.sqlite.bulk import insert_integers
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.tree import Tree
 

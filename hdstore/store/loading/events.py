@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, Table
 
 from hdstore.store import schema
-from hdstore.store.bulk import insert_integers
-from hdstore.store.connections import driver
-from hdstore.store.nodes import Integers
+from hdstore.store.loading.nodes import Integers
+from hdstore.store.sqlite.bulk import insert_integers
+from hdstore.store.sqlite.connections import driver
 
 _MAX_HELD_NODES = 1_000_000
 

@@ -6,22 +6,27 @@ from collections.abc import Iterator
 import numpy as np
 from sqlalchemy import Connection
 
+from hdstore.models.all_tables import complete_metadata, default_settings
 from hdstore.progress import SILENT, Reporter
 from hdstore.resources import query_text
-from hdstore.store.all_tables import complete_metadata, default_settings
-from hdstore.store.bulk import collector_paused
-from hdstore.store.counting import (
+from hdstore.store.database import Database, driver
+from hdstore.store.loading.counting import (
     NODES_BETWEEN,
     count_discrepancies,
     node_ranges,
 )
-from hdstore.store.database import Database, driver
-from hdstore.store.deriving import Batch
-from hdstore.store.events import EVENTS
-from hdstore.store.failures import damaged
-from hdstore.store.rebuilding import STRAY_SOURCES, rebuild, report_replaced_views, source_trees
-from hdstore.store.views import broken_views, shipped_views
-from hdstore.store.vocabulary import UNUSED, word_shape_parameters
+from hdstore.store.loading.deriving import Batch
+from hdstore.store.loading.events import EVENTS
+from hdstore.store.loading.rebuilding import (
+    STRAY_SOURCES,
+    rebuild,
+    report_replaced_views,
+    source_trees,
+)
+from hdstore.store.loading.vocabulary import UNUSED, word_shape_parameters
+from hdstore.store.sqlite.bulk import collector_paused
+from hdstore.store.sqlite.failures import damaged
+from hdstore.store.versions.views import broken_views, shipped_views
 
 __all__ = ["check", "rebuild"]
 

@@ -6,17 +6,17 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
+from hdstore.models.all_tables import complete_metadata, default_settings
 from hdstore.progress import SILENT, Reporter
 from hdstore.store import schema
-from hdstore.store.all_tables import complete_metadata, default_settings
-from hdstore.store.bulk import collector_paused
 from hdstore.store.corpus import cleaned, stored_head_rules
-from hdstore.store.counting import (
+from hdstore.store.database import Database, driver
+from hdstore.store.loading.counting import (
     clear_counts,
 )
-from hdstore.store.database import Database, driver
-from hdstore.store.deriving import Deriver, TreeRow
-from hdstore.store.views import install_views, replaced_views
+from hdstore.store.loading.deriving import Deriver, TreeRow
+from hdstore.store.sqlite.bulk import collector_paused
+from hdstore.store.versions.views import install_views, replaced_views
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.tree import Tree
 

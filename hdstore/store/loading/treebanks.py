@@ -12,13 +12,13 @@ from sqlalchemy import Connection
 
 from hdstore.errors import InputError, StoreError
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.bulk import as_json, collector_paused
 from hdstore.store.corpus import Treebank, treebank_ids, treebanks
-from hdstore.store.counting import node_ranges, uncount_trees
 from hdstore.store.database import Database, driver
-from hdstore.store.deriving import Deriver
-from hdstore.store.intake import IncomingFile, gathered, is_pipe
-from hdstore.store.vocabulary import next_id_of, remove_unused
+from hdstore.store.loading.counting import node_ranges, uncount_trees
+from hdstore.store.loading.deriving import Deriver
+from hdstore.store.loading.intake import IncomingFile, gathered, is_pipe
+from hdstore.store.loading.vocabulary import next_id_of, remove_unused
+from hdstore.store.sqlite.bulk import as_json, collector_paused
 from hdstore.text.files import STDIN, PathLike, display_name
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_trees

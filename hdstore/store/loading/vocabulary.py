@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hdstore.resources import query_text
-from hdstore.store.bulk import as_json
 from hdstore.store.corpus import rule_text
-from hdstore.store.nodes import Integers
+from hdstore.store.loading.nodes import Integers
+from hdstore.store.sqlite.bulk import as_json
 from hdstore.text.words import normalize
 from hdstore.trees.heads import HeadRules
 

@@ -6,7 +6,7 @@ from functools import cache
 
 from hdstore.parser.results import Factor
 from hdstore.store.database import Database
-from hdstore.store.sql import run_sql
+from hdstore.store.querying.sql import run_sql
 from hdstore.text.words import normalize
 from hdstore.trees.tree import ROOT
 

@@ -21,9 +21,9 @@ from typing import TYPE_CHECKING
 
 from hdstore.errors import InputError
 from hdstore.resources import QUERIES, query_text
-from hdstore.store.catalog import did_you_mean, one_row
-from hdstore.store.rows import Rows
-from hdstore.store.sql import run_sql
+from hdstore.store.querying.catalog import did_you_mean, one_row
+from hdstore.store.querying.rows import Rows
+from hdstore.store.querying.sql import run_sql
 from hdstore.text.words import normalize
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import Any, overload
 
 from hdstore.errors import HdstoreError
-from hdstore.render.tables import cell_text, write_table
+from hdstore.text.tables import cell_text, write_table
 
 Row = tuple[Any, ...]
 

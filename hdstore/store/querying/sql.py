@@ -11,10 +11,10 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from hdstore.errors import InputError
-from hdstore.store.catalog import did_you_mean, relations
-from hdstore.store.connections import connect, driver
-from hdstore.store.failures import explained, result_code
-from hdstore.store.rows import Row, Rows
+from hdstore.store.querying.catalog import did_you_mean, relations
+from hdstore.store.querying.rows import Row, Rows
+from hdstore.store.sqlite.connections import connect, driver
+from hdstore.store.sqlite.failures import explained, result_code
 
 if TYPE_CHECKING:
     from hdstore.store.database import Database

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from hdstore.errors import StoreError
 from hdstore.progress import Reporter
-from hdstore.store.connections import beside
-from hdstore.store.failures import result_code
+from hdstore.store.sqlite.connections import beside
+from hdstore.store.sqlite.failures import result_code
 
 QUIET_SECONDS = 1.0
 PATIENCE_SECONDS = 600.0

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from hdstore.errors import StoreError
 from hdstore.resources import MIGRATIONS
-from hdstore.store.connections import beside, connect, traceless_mode
-from hdstore.store.views import quoted
+from hdstore.store.sqlite.connections import beside, connect, traceless_mode
+from hdstore.store.versions.views import quoted
 
 APPLICATION_ID = 0x68647374  # "hdst", in the file's header
 

@@ -11,9 +11,9 @@ from sqlalchemy import Connection
 
 from hdstore.progress import Reporter
 from hdstore.resources import MIGRATIONS
-from hdstore.store.connections import beside, copy_store, driver
-from hdstore.store.formats import known_formats, stored_format
-from hdstore.store.views import broken_views, install_views, view_names, views_set_aside
+from hdstore.store.sqlite.connections import beside, copy_store, driver
+from hdstore.store.versions.formats import known_formats, stored_format
+from hdstore.store.versions.views import broken_views, install_views, view_names, views_set_aside
 
 
 def upgrade(connection: Connection, path: Path, reporter: Reporter, target: str = "head") -> None:

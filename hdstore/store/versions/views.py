@@ -10,7 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from hdstore.resources import QUERIES
-from hdstore.store.connections import driver
+from hdstore.store.sqlite.connections import driver
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection

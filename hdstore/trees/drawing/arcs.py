@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from hdstore.render.markup import (
+from hdstore.trees.drawing.markup import (
     DIFFERENCE_COLOUR,
     LINE_COLOUR,
     Picture,

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from html import escape
 
-from hdstore.render.tables import display_width, printable
+from hdstore.text.tables import display_width, printable
 
 FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 HEAD_COLOUR = "#2f74c0"

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
-from hdstore.render.markup import (
+from hdstore.trees.drawing.markup import (
     DIFFERENCE_COLOUR,
     HEAD_COLOUR,
     LINE_COLOUR,

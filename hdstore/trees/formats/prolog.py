@@ -11,7 +11,7 @@ from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import escape_brackets, split_tokens
 from hdstore.trees.cleaning import too_deep
-from hdstore.trees.layout import Span, block_comment, end_of_match
+from hdstore.trees.formats.layout import Span, block_comment, end_of_match
 
 _COMMENT = block_comment("/*", "*/")
 _FILLER = rf"(?:\s++|%.*+|{_COMMENT})*+"

@@ -3,9 +3,11 @@ from random import Random
 import numpy as np
 import pytest
 
-from hdstore.store import deltas, exact_counts, exact_deltas
-from hdstore.store.exact_counts import exact_discrepancies
-from hdstore.store.loading import load, unload
+from hdstore.models.exact import counting as exact_counts
+from hdstore.models.exact import deltas as exact_deltas
+from hdstore.models.exact.counting import exact_discrepancies
+from hdstore.store.loading.treebanks import load, unload
+from hdstore.store.sqlite import deltas
 from tests.models.exact import oracle
 
 

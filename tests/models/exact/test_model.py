@@ -14,7 +14,7 @@ from hdstore.models.exact import model as exact
 from hdstore.models.exact.model import ExactModel
 from hdstore.parser.results import Sentence
 from hdstore.store.database import driver
-from hdstore.store.loading import load
+from hdstore.store.loading.treebanks import load
 from tests.models.exact.oracle import MODELS, is_phrase, random_treebank
 
 EXPECTED = json.loads((Path(__file__).parents[2] / "data/examples/expected.json").read_text())

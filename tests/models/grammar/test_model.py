@@ -12,8 +12,8 @@ from hdstore.errors import HdstoreError
 from hdstore.grammars.analysis import has_cycle
 from hdstore.grammars.checking import check_grammar
 from hdstore.grammars.cnf import to_cnf
-from hdstore.grammars.nltk_notation import write_nltk
-from hdstore.grammars.reading import read_grammar, read_grammar_file
+from hdstore.grammars.notations.nltk_notation import write_nltk
+from hdstore.grammars.notations.reading import read_grammar, read_grammar_file
 from hdstore.parser.results import Sentence
 from hdstore.trees.reading import read_tree
 from tests.grammars.helpers import (
@@ -24,7 +24,7 @@ from tests.grammars.helpers import (
     sentence_probabilities,
 )
 
-EXPECTED = json.loads((Path(__file__).parents[1] / "data/examples/expected.json").read_text())
+EXPECTED = json.loads((Path(__file__).parents[2] / "data/examples/expected.json").read_text())
 
 
 @pytest.mark.parametrize("convert", [lambda grammar: grammar, to_cnf], ids=["plain", "cnf"])

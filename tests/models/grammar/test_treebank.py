@@ -7,8 +7,8 @@ import pytest
 
 from hdstore.api import Store
 from hdstore.errors import HdstoreError
-from hdstore.grammars.operations import export_grammar, export_headdep, get_grammar
-from hdstore.grammars.reading import read_grammar
+from hdstore.grammars.notations.reading import read_grammar
+from hdstore.models.grammar.operations import export_grammar, export_headdep, get_grammar
 from hdstore.resources import DATA
 from hdstore.trees.reading import read_trees
 from tests.grammars.helpers import needs_prolog, prolog_parses

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from hdstore.models.markov.model import MarkovModel
-from hdstore.store.connections import driver
+from hdstore.store.sqlite.connections import driver
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ from hdstore.errors import HdstoreError, StoreError
 from hdstore.evaluation.parseval import evaluate
 from hdstore.models.markov import estimates, search
 from hdstore.models.markov import model as markov
+from hdstore.models.markov.kernel import cky
 from hdstore.models.markov.search import Beams
-from hdstore.parser.kernel import cky
 from hdstore.parser.results import Sentence
 from hdstore.resources import DATA
 from hdstore.store.corpus import head_finder, stored_trees

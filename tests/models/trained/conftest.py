@@ -4,11 +4,12 @@ import shutil
 
 import pytest
 
+from hdstore.models.latent.training.train import train_latent
+from hdstore.models.reranked.training import folds
+from hdstore.models.reranked.training import train as reranker
 from hdstore.resources import DATA
 from hdstore.store.database import Database
-from hdstore.store.loading import load
-from hdstore.training import folds, reranker
-from hdstore.training.latent import train_latent
+from hdstore.store.loading.treebanks import load
 
 
 def use_few_folds(patch):

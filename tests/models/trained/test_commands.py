@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 
+from hdstore.models.latent.training.train import train_latent
+from hdstore.models.reranked.training.train import train_reranker
 from hdstore.progress import Reporter
 from hdstore.resources import DATA
 from hdstore.store.database import Database
-from hdstore.store.loading import load
-from hdstore.training.latent import train_latent
-from hdstore.training.reranker import train_reranker
+from hdstore.store.loading.treebanks import load
 from tests.store.make_fixtures import fixture_path
 
 PRONOUNS = "\n".join(

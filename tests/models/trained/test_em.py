@@ -8,12 +8,12 @@ from math import log, prod
 import numpy as np
 import pytest
 
+from hdstore.models.latent.training import split_merge
+from hdstore.models.latent.training.counts import Counts
+from hdstore.models.latent.training.em import Cores, Estimator
+from hdstore.models.latent.training.treebank import Treebank
+from hdstore.models.trained_schema import DEFAULT_SETTINGS
 from hdstore.resources import DATA
-from hdstore.store.trained_schema import DEFAULT_SETTINGS
-from hdstore.training import split_merge
-from hdstore.training.counts import Counts
-from hdstore.training.em import Cores, Estimator
-from hdstore.training.treebank import Treebank
 from hdstore.trees.reading import read_tree, read_trees
 
 UNSMOOTHED = dict.fromkeys(DEFAULT_SETTINGS, 0.0)

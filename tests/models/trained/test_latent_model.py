@@ -12,15 +12,16 @@ from hdstore.errors import HdstoreError
 from hdstore.models.latent import product as thresholds
 from hdstore.models.latent.model import LatentModel
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.latent.training import rows as latent_rows
+from hdstore.models.latent.training import split_merge
+from hdstore.models.latent.training.em import Cores
+from hdstore.models.latent.training.train import TrainedGrammars, train_latent
+from hdstore.models.latent.training.treebank import Treebank
+from hdstore.models.trained import Provenance
+from hdstore.models.trained_schema import DEFAULT_SETTINGS
 from hdstore.parser.results import Sentence
-from hdstore.store.connections import driver
 from hdstore.store.corpus import stored_trees
-from hdstore.store.trained import Provenance
-from hdstore.store.trained_schema import DEFAULT_SETTINGS
-from hdstore.training import latent_rows, split_merge
-from hdstore.training.em import Cores
-from hdstore.training.latent import TrainedGrammars, train_latent
-from hdstore.training.treebank import Treebank
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import Tree
 

@@ -17,12 +17,12 @@ from hdstore.models.reranked.contest import Judges
 from hdstore.models.reranked.features import Describer, span_of
 from hdstore.models.reranked.model import RerankedModel
 from hdstore.models.reranked.readings import Readings
+from hdstore.models.reranked.training import folds, ranking
+from hdstore.models.reranked.training.examples import collect
+from hdstore.models.reranked.training.train import plan_folds, train_reranker
 from hdstore.parser.results import Sentence
-from hdstore.store.connections import driver
 from hdstore.store.corpus import head_finder, stored_trees
-from hdstore.training import folds, ranking
-from hdstore.training.examples import collect
-from hdstore.training.reranker import plan_folds, train_reranker
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_tree
 

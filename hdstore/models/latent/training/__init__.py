@@ -1,1 +1,1 @@
-"""The models that counts alone do not give."""
+"""`hdstore train latent`: split-merge EM over the counted trees."""

@@ -13,8 +13,8 @@ import numpy as np
 
 from hdstore.models.latent import kernel
 from hdstore.models.latent.kernel import Doubles, Floats, Ints
-from hdstore.training.counts import TINY, Counts
-from hdstore.training.treebank import Batch
+from hdstore.models.latent.training.counts import TINY, Counts
+from hdstore.models.latent.training.treebank import Batch
 
 # An event's old counts weigh as much as MEMORY times its new ones, and PATIENCE uses more.
 MEMORY = 0.3

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from hdstore.models.latent import kernel
 from hdstore.models.latent.binarize import NOTHING
 from hdstore.models.latent.spelling import CASINGS
-from hdstore.training.counts import TINY, Counts
-from hdstore.training.treebank import Treebank
+from hdstore.models.latent.training.counts import TINY, Counts
+from hdstore.models.latent.training.treebank import Treebank
 
 SMALLEST_COUNT = 0.01  # smaller ones are not stored, since smoothing gives more than they would
 

@@ -9,9 +9,9 @@ from hdstore.models.latent.binarize import NOTHING, START
 from hdstore.models.latent.blocks import Blocks
 from hdstore.models.latent.kernel import Doubles, Floats, Ints
 from hdstore.models.latent.spelling import CASINGS
-from hdstore.training.counts import TINY, Counts
-from hdstore.training.em import Cores, Estimator
-from hdstore.training.treebank import Batch, Treebank, tally
+from hdstore.models.latent.training.counts import TINY, Counts
+from hdstore.models.latent.training.em import Cores, Estimator
+from hdstore.models.latent.training.treebank import Batch, Treebank, tally
 
 NOISE = 0.6  # how far from equal each count is shared at most; over many counts it evens out
 LIGHT = 0.02  # what is left of the priors while the halves part

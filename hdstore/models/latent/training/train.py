@@ -11,17 +11,17 @@ from joblib import cpu_count
 from sqlalchemy import Connection
 
 from hdstore.errors import InputError
+from hdstore.models.latent.training import split_merge
+from hdstore.models.latent.training.counts import Counts
+from hdstore.models.latent.training.em import Cores
+from hdstore.models.latent.training.rows import Columns, grammar_columns, treebank_columns
+from hdstore.models.latent.training.treebank import Treebank
+from hdstore.models.trained import Provenance, counted_files, replace_model
+from hdstore.models.training_trees import training_trees
 from hdstore.parser.compiled import announce_compilation
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.connections import driver
 from hdstore.store.database import Database
-from hdstore.store.trained import Provenance, counted_files, replace_model
-from hdstore.training import split_merge
-from hdstore.training.corpus import training_trees
-from hdstore.training.counts import Counts
-from hdstore.training.em import Cores
-from hdstore.training.latent_rows import Columns, grammar_columns, treebank_columns
-from hdstore.training.treebank import Treebank
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.tree import Tree
 
 FEWEST_TREES = 50

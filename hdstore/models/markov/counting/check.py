@@ -8,10 +8,10 @@ from itertools import zip_longest
 from sqlalchemy import Connection
 from sqlalchemy.schema import CreateTable
 
+from hdstore.models.markov.counting.counter import TABLES, MarkovCounter
+from hdstore.models.markov.counting.vocabulary import Vocabulary
 from hdstore.models.markov.levels import Integers
-from hdstore.store.connections import driver
-from hdstore.store.markov_counts import TABLES, MarkovCounter
-from hdstore.store.markov_vocabulary import Vocabulary
+from hdstore.store.sqlite.connections import driver
 
 # Contexts are hashes of ids, so the second count must give its symbols and words the same ids.
 _SAME_IDS = {"markov_symbol": "id, label, marks, is_tag, 0", "markov_word": "id, text, class, 0"}

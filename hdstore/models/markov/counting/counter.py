@@ -11,15 +11,15 @@ from itertools import chain
 import numpy as np
 from sqlalchemy import Connection
 
+from hdstore.models.markov import schema as tables
+from hdstore.models.markov.counting.derivations import NODE_COLUMNS, stored_derivations
+from hdstore.models.markov.counting.vocabulary import Vocabulary
 from hdstore.models.markov.events import WORD_FACTORS, Events, neighbour_events, select, tree_events
 from hdstore.models.markov.levels import Integers, Level, hashed, read_levels
 from hdstore.resources import query_text
-from hdstore.store import markov_schema as tables
 from hdstore.store import schema
-from hdstore.store.connections import driver
-from hdstore.store.deltas import add_counts, add_missing, stored_counts
-from hdstore.store.markov_derivations import NODE_COLUMNS, stored_derivations
-from hdstore.store.markov_vocabulary import Vocabulary
+from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.deltas import add_counts, add_missing, stored_counts
 
 TABLES = (
     tables.markov_level,

@@ -8,11 +8,11 @@ from sqlite3 import Connection
 import numpy as np
 from numpy.typing import NDArray
 
+from hdstore.models.markov.counting.vocabulary import Vocabulary
 from hdstore.models.markov.events import CASINGS, Derivations, bracket_depths
 from hdstore.models.markov.levels import Integers
 from hdstore.models.markov.marks import phrase_symbol, tag_symbol
-from hdstore.store.bulk import as_json
-from hdstore.store.markov_vocabulary import Vocabulary
+from hdstore.store.sqlite.bulk import as_json
 from hdstore.trees.heads import HeadRules
 
 NODE_COLUMNS = ("id", "parent_id", "slot", "rule_id", "start", "stop")

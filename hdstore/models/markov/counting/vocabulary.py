@@ -9,7 +9,7 @@ import numpy as np
 from hdstore.models.markov.levels import Integers
 from hdstore.models.markov.marks import Symbol
 from hdstore.resources import query_text
-from hdstore.store.bulk import as_json
+from hdstore.store.sqlite.bulk import as_json
 
 
 def word_classes(connection: Connection, shapes: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

@@ -9,8 +9,8 @@ It is scaled so that inside · outside estimates a posterior. It steers pruning,
 
 from typing import NamedTuple
 
+from hdstore.models.markov.kernel.layout import Array, Margins
 from hdstore.parser.compiled import in_place_kernel, inlined
-from hdstore.parser.kernel.layout import Array, Margins
 
 _NEGLIGIBLE = 1e-5
 

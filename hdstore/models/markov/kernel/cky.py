@@ -13,8 +13,7 @@ from math import exp, inf, log
 
 import numpy as np
 
-from hdstore.parser.compiled import in_place_kernel, inlined
-from hdstore.parser.kernel.layout import (
+from hdstore.models.markov.kernel.layout import (
     BACKED_OFF,
     BARE,
     EXTRA_STATES,
@@ -28,6 +27,7 @@ from hdstore.parser.kernel.layout import (
     Margins,
     cell_of,
 )
+from hdstore.parser.compiled import in_place_kernel, inlined
 
 _NEGLIGIBLE_SPLIT = 16.0  # a logarithm
 

@@ -6,8 +6,8 @@ come before any that use it, and the last item is the root.
 
 from math import exp, inf
 
+from hdstore.models.markov.kernel.layout import Array
 from hdstore.parser.compiled import in_place_kernel
-from hdstore.parser.kernel.layout import Array
 
 
 @in_place_kernel

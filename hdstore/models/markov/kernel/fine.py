@@ -9,8 +9,7 @@ A factor's value comes from the views' rows, by the one formula that they leave 
 from math import inf, log
 from typing import NamedTuple
 
-from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
-from hdstore.parser.kernel.layout import (
+from hdstore.models.markov.kernel.layout import (
     BARE,
     COMPLETE,
     END,
@@ -24,6 +23,7 @@ from hdstore.parser.kernel.layout import (
     Array,
     Pruned,
 )
+from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
 
 FACTORS = ("head", "sibling", "tag", "word", "lexicon", "casing")
 P_HEAD, P_SIBLING, P_TAG, P_WORD, P_LEXICON, P_CASING = range(6)

@@ -7,8 +7,7 @@ Only nodes that a kept edge reaches are visited, so this costs far less than the
 
 from math import exp, inf
 
-from hdstore.parser.compiled import in_place_kernel, inlined
-from hdstore.parser.kernel.layout import (
+from hdstore.models.markov.kernel.layout import (
     BACKED_OFF,
     BARE,
     COMPLETE,
@@ -30,6 +29,7 @@ from hdstore.parser.kernel.layout import (
     Pruned,
     cell_of,
 )
+from hdstore.parser.compiled import in_place_kernel, inlined
 
 
 @in_place_kernel

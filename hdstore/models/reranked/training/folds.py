@@ -7,20 +7,20 @@ from pathlib import Path
 
 from joblib import Parallel, cpu_count, delayed
 
-from hdstore.batch.tuning import tune_process
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.latent.training.train import fit_grammars
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import Judges
+from hdstore.models.reranked.training.examples import Examples, collect
+from hdstore.models.trained import Provenance
 from hdstore.progress import SILENT
-from hdstore.store.connections import driver
 from hdstore.store.corpus import cleaned, head_finder
-from hdstore.store.counting import uncount_trees
 from hdstore.store.database import Database
-from hdstore.store.trained import Provenance
-from hdstore.training.examples import Examples, collect
-from hdstore.training.latent import fit_grammars
+from hdstore.store.loading.counting import uncount_trees
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.empties import without_empties
 from hdstore.trees.tree import Tree
+from hdstore.tuning import tune_process
 
 FOLDS = 8
 RUNS_IN_A_FOLD = 4

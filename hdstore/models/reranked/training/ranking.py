@@ -14,7 +14,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from hdstore.models.latent.kernel import Doubles, Ints
-from hdstore.training.examples import Examples
+from hdstore.models.reranked.training.examples import Examples
 
 FEWEST_SENTENCES = 3  # a feature that occurs in fewer gets no weight
 FEATURE_PENALTY = 4.0  # times the squared weights

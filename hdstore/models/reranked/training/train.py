@@ -14,15 +14,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from hdstore.models.latent.kernel import Doubles
+from hdstore.models.latent.training import train as latent
 from hdstore.models.reranked.contest import SCORES
+from hdstore.models.reranked.training import ranking
+from hdstore.models.reranked.training.examples import Examples
+from hdstore.models.reranked.training.folds import Fold, deal, parse_folds
+from hdstore.models.trained import Provenance, counted_files, provenance, replace_model
+from hdstore.models.training_trees import training_trees
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.connections import driver
 from hdstore.store.database import Database
-from hdstore.store.trained import Provenance, counted_files, provenance, replace_model
-from hdstore.training import latent, ranking
-from hdstore.training.corpus import training_trees
-from hdstore.training.examples import Examples
-from hdstore.training.folds import Fold, deal, parse_folds
+from hdstore.store.sqlite.connections import driver
 
 FEWEST_TREES = 100
 LONGEST_EXAMPLE = 60  # words

@@ -1,0 +1,1 @@
+"""The notations that grammars are written in, read and written."""

@@ -1,0 +1,1 @@
+"""Imported grammars: their tables, their commands, and parsing with them."""

@@ -1,0 +1,1 @@
+"""Keeps the markov model's tables in step with the trees."""

@@ -1,0 +1,1 @@
+"""`hdstore train reranker`: candidates from held-out folds, and the fit of their weights."""

@@ -1,0 +1,1 @@
+"""From files to rows and counts: load, unload, rebuild and check."""

@@ -1,0 +1,1 @@
+"""Users' questions: ad hoc SQL, saved queries, and their rows."""

@@ -1,0 +1,1 @@
+"""What every reader and writer needs from SQLite: connections, locks, errors and bulk rows."""

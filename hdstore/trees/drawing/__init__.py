@@ -1,0 +1,1 @@
+"""Trees as pictures, which is also how a Tree draws itself in Jupyter."""

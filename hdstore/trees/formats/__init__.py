@@ -1,0 +1,1 @@
+"""The notations that treebanks come in, one module each."""
