@@ -30,6 +30,7 @@ def open_sample(reporter: Reporter = SILENT) -> Database:
 def _open_or_build(path: Path, reporter: Reporter) -> Database:
     with suppress(StoreError):  # a missing or damaged one is built anew
         return Database.open(path, reporter=reporter, read_only=True)
+    from hdstore.models.tables import MODEL_TABLES
     from hdstore.store.loading.treebanks import load
 
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -37,7 +38,7 @@ def _open_or_build(path: Path, reporter: Reporter) -> Database:
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         built = Path(folder) / path.name
         with Database.open(built, create=True) as database:
-            load(database, SAMPLE, name="sample")
+            load(database, MODEL_TABLES, SAMPLE, name="sample")
         built.replace(path)
     return Database.open(path, reporter=reporter, read_only=True)
 
@@ -46,7 +47,8 @@ def _fingerprint() -> str:
     """Changes with anything that the store is made from, the code that counts included."""
     code = Path(__file__).parent
     digest = hashlib.sha256()
-    for folder, pattern in (DATA, "*.*"), (MIGRATIONS, "*.py"), (QUERIES, "*.sql"), (code, "*.py"):
+    counting = [(code / name, "*.py") for name in ("trees", "store", "models/markov")]
+    for folder, pattern in (DATA, "*.*"), (MIGRATIONS, "*.py"), (QUERIES, "*.sql"), *counting:
         for path in sorted(folder.rglob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

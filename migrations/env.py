@@ -7,16 +7,19 @@ from pathlib import Path
 
 from alembic import context
 from alembic.command import downgrade, upgrade
+from alembic.runtime.migration import MigrationInfo
+from alembic.script import Script
 from alembic.util import CommandError
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
-from hdstore.models.all_tables import complete_metadata
+from hdstore.models.tables import MODEL_TABLES
 from hdstore.progress import Reporter
+from hdstore.store.loading.rebuilding import derive_again
 from hdstore.store.sqlite.connections import driver, engine_for
 from hdstore.store.sqlite.failures import explained
 from hdstore.store.sqlite.locking import write_lock
-from hdstore.store.versions.formats import file_format
+from hdstore.store.versions.formats import file_format, known_formats
 from hdstore.store.versions.upgrade import migrating
 
 
@@ -25,16 +28,30 @@ class StderrReporter(Reporter):
         print(message, file=sys.stderr)
 
 
-def migrate(connection: Connection) -> None:
-    metadata = complete_metadata()
+def migrate(connection: Connection, reporter: Reporter) -> None:
+    """A migration that says `rebuild = True` has all derived again, once the last one has run."""
+    metadata = MODEL_TABLES.metadata
+    asking: list[str] = []
+
+    def note_request(ctx: object, step: MigrationInfo, heads: object, run_args: object) -> None:
+        script = step.up_revision
+        if isinstance(script, Script) and getattr(script.module, "rebuild", False):
+            asking.append(script.revision)
+
     context.configure(
         connection=connection,
         target_metadata=metadata,
         render_as_batch=True,
+        on_version_apply=note_request,
         # A user's own tables are no business of `alembic revision --autogenerate`.
         include_name=lambda name, kind, _: kind != "table" or name in metadata.tables,
     )
     context.run_migrations()
+    if not asking or not driver(connection).execute("SELECT 1 FROM tree LIMIT 1").fetchall():
+        return
+    if context.get_context().get_current_revision() != known_formats()[-1]:
+        raise CommandError(f"format {asking[0]} needs a rebuild, so upgrade all the way to head")
+    derive_again(connection, MODEL_TABLES, reporter)
 
 
 def migrate_named_store() -> None:
@@ -54,11 +71,11 @@ def migrate_named_store() -> None:
             write_lock(driver(connection), path, "alembic", reporter),
             migrating(connection, path, reporter) if action is upgrade else nullcontext(),
         ):
-            migrate(connection)
+            migrate(connection, reporter)
 
 
 if "connection" in context.config.attributes:
-    migrate(context.config.attributes["connection"])
+    migrate(context.config.attributes["connection"], context.config.attributes["reporter"])
 else:
     try:
         migrate_named_store()

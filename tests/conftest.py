@@ -52,7 +52,7 @@ def empty_store(tmp_path_factory):
 @pytest.fixture
 def make_database(empty_store, tmp_path_factory):
     """Makes a new store from trees (a str), a Path, a list of paths, or nothing."""
-    from hdstore.store.loading.treebanks import load
+    from tests.store.support import load
 
     folder, numbers, databases = tmp_path_factory.mktemp("stores"), count(1), []
 

@@ -40,7 +40,7 @@ def test_importing_the_package_imports_nothing_else():
 
 def test_every_public_name_exists_and_is_documented():
     page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
-    methods = [name for name in vars(hdstore.Store) if not name.startswith("_")]
+    methods = [name for name in dir(hdstore.Store) if not name.startswith("_")]
     assert [name for name in hdstore.__all__ if not getattr(hdstore, name).__doc__] == []
     assert [name for name in hdstore.__all__ + methods if f"`{name}" not in page] == []
     assert not hasattr(hdstore, "nonesuch")

@@ -2,8 +2,7 @@ import pytest
 
 from hdstore import sample
 from hdstore.errors import StoreError
-from hdstore.store.loading.treebanks import unload
-from tests.store.support import MOTHS, WASPS, write
+from tests.store.support import MOTHS, WASPS, unload, write
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from hdstore import __version__
-from hdstore.cli import console, corpus, evaluate, grammar, inspect, parsing, train
+from hdstore.cli import console, corpus, evaluate, explain, grammar, inspect, parsing, search, train
 from hdstore.cli.interrupts import INTERRUPTED
 from hdstore.cli.options import closing_stores, examples
 from hdstore.errors import HdstoreError
@@ -45,7 +45,7 @@ def build_app() -> typer.Typer:
         ),
     )
     app.callback()(_root)
-    for commands in (corpus, parsing, evaluate, inspect, grammar, train):
+    for commands in (corpus, parsing, explain, evaluate, inspect, search, grammar, train):
         commands.register(app)
     return app
 

@@ -77,6 +77,11 @@ SmoothingOption = Annotated[
     typer.Option("--smoothing", show_default=False, help="none gives plain relative frequencies."),
 ]
 
+ExactOption = Annotated[
+    bool,
+    typer.Option("--exact", help="In CSV and TSV, put no ' before text that starts with = + - @."),
+]
+
 
 def examples(*commands: str) -> str:
     """A command's `epilog`. The backspace keeps the lines from being joined into a paragraph."""

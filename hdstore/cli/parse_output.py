@@ -1,4 +1,4 @@
-"""Writes what `parse` and `explain` found, in the format that was asked for."""
+"""Writes what `parse` found, in the format that was asked for."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -58,17 +58,17 @@ def _texts(
         for number, result in enumerate(results, 1):
             yield render.as_conllu(result, heads, number)
     elif format == "svg":
-        yield _picture(results, store, choice)
+        yield picture(results, store, choice)
     else:
         line = {"brackets": render.as_brackets, "json": render.as_json, "prolog": render.as_prolog}
         yield from map(line[format], results)
 
 
-def _picture(results: Iterable[ParseResult], store: Store, choice: ModelChoice) -> str:
+def picture(results: Iterable[ParseResult], store: Store, choice: ModelChoice) -> str:
     from hdstore.trees.drawing.svg import trees_svg
 
     trees = [parse.tree for result in results for parse in result.parses]
-    return trees_svg(trees, _finder(store, choice))
+    return trees_svg(trees, heads_for(store, choice))
 
 
 def _page(results: Iterable[ParseResult], store: Store, choice: ModelChoice, tagged: bool) -> str:
@@ -79,32 +79,10 @@ def _page(results: Iterable[ParseResult], store: Store, choice: ModelChoice, tag
         tags = tuple(result.tree.tags()) if tagged and result.tree else None
         return store.explain(Sentence(result.tokens, tags), **asdict(choice), chart=True)
 
-    finder, examples = _finder(store, choice), example_finder(store.database)
+    finder, examples = heads_for(store, choice), example_finder(store.database)
     return parse_page(results, finder, choice.name, explain=explain, examples=examples)
 
 
-def write_explanation(
-    explanation: Explanation, format: str, store: Store, choice: ModelChoice
-) -> None:
-    from hdstore.render.explanation import explanation_json, explanation_text
-
-    if format == "html":
-        from hdstore.render.html import explanation_page
-        from hdstore.store.querying.examples import example_finder
-
-        examples = example_finder(store.database)
-        text = explanation_page(explanation, _finder(store, choice), examples, model=choice.name)
-    elif format == "svg":
-        if problem := render.trouble(explanation.result):
-            console.reporter().notice(printable(problem))
-        text = _picture([explanation.result], store, choice)
-    elif format == "json":
-        text = explanation_json(explanation)
-    else:
-        text = explanation_text(explanation, _finder(store, choice), console.width(sys.stdout))
-    sys.stdout.write(text)
-
-
-def _finder(store: Store, choice: ModelChoice) -> HeadFinder | None:
+def heads_for(store: Store, choice: ModelChoice) -> HeadFinder | None:
     """An imported grammar has no heads."""
     return store.head_finder() if choice.grammar is None else None

@@ -1,4 +1,4 @@
-"""The commands that use a model: parse, score, explain and generate."""
+"""The commands that use a model: parse, score and generate."""
 
 import sys
 from contextlib import closing, nullcontext
@@ -10,19 +10,17 @@ import typer
 
 from hdstore.cli import console
 from hdstore.cli.interrupts import ending_promptly
+from hdstore.cli.model_options import FastOption, RawOption, TaggedOption, at_most_one, choose
 from hdstore.cli.options import (
     DbOption,
     EncodingOption,
     GrammarOption,
-    ModelName,
     ModelOption,
     Smoothing,
     SmoothingOption,
     examples,
     open_store,
 )
-from hdstore.errors import InputError
-from hdstore.models.registry import ModelChoice
 
 
 class ParseFormat(StrEnum):
@@ -35,25 +33,9 @@ class ParseFormat(StrEnum):
     html = "html"
 
 
-class ExplainFormat(StrEnum):
-    tree = "tree"
-    json = "json"
-    svg = "svg"
-    html = "html"
-
-
 class GenerateFormat(StrEnum):
     words = "words"
     brackets = "brackets"
-
-
-RawOption = Annotated[
-    bool, typer.Option("--raw", help="Split English prose into sentences and tokens.")
-]
-TaggedOption = Annotated[bool, typer.Option("--tagged", help="Read word/TAG, and keep the tags.")]
-FastOption = Annotated[
-    bool, typer.Option("--fast", help="Make markov prune harder: quicker, and a little worse.")
-]
 
 
 def register(app: typer.Typer) -> None:
@@ -64,7 +46,6 @@ def register(app: typer.Typer) -> None:
             "hdstore parse --raw --input novel.txt --jobs 4 > novel.mrg",
         ),
         (score, "hdstore score parses.mrg --model headdep --smoothing none"),
-        (explain, 'hdstore explain "time flies like an arrow" --model pcfg --chart'),
         (generate, "hdstore generate -n 5 --seed 1 --model headdep --smoothing none"),
     ):
         app.command(epilog=examples(*usage))(command)
@@ -110,11 +91,11 @@ def parse(
     from hdstore.cli.parse_input import ParseInput
     from hdstore.cli.parse_output import watched, write_results
 
-    _at_most_one({"SENTENCE": sentences, "--input": input_path})
-    _at_most_one({"-k": k, "--all": every})
-    _at_most_one({"--raw": raw, "--tagged": tagged})
-    _at_most_one({"--jobs": jobs, "--scheduler": scheduler})
-    choice = _choose(model, grammar, smoothing, fast)
+    at_most_one({"SENTENCE": sentences, "--input": input_path})
+    at_most_one({"-k": k, "--all": every})
+    at_most_one({"--raw": raw, "--tagged": tagged})
+    at_most_one({"--jobs": jobs, "--scheduler": scheduler})
+    choice = choose(model, grammar, smoothing, fast)
     format = format or (ParseFormat.tree if sys.stdout.isatty() else ParseFormat.brackets)
     given = ParseInput(sentences or [], input_path, raw, tagged, encoding)
     store = open_store(db)
@@ -146,7 +127,7 @@ def score(
     from hdstore.text.decoding import read_text
     from hdstore.text.files import display_name
 
-    choice = _choose(model, grammar, smoothing)
+    choice = choose(model, grammar, smoothing)
     trees = given_trees(read_text(file, encoding), display_name(file), grammar is not None)
     store = open_store(db)
     with ending_promptly():
@@ -157,36 +138,6 @@ def score(
             print(logprob)
             if not sys.stdout.isatty():
                 console.reporter().progress("Scoring", done, None)
-
-
-def explain(
-    sentence: Annotated[
-        str, typer.Argument(metavar="SENTENCE", help="Tokens with spaces between, in quotes.")
-    ],
-    model: ModelOption = None,
-    grammar: GrammarOption = None,
-    smoothing: SmoothingOption = Smoothing.default,
-    fast: FastOption = False,
-    chart: Annotated[bool, typer.Option("--chart", help="Draw the CKY chart too.")] = False,
-    raw: RawOption = False,
-    tagged: TaggedOption = False,
-    format: Annotated[
-        ExplainFormat, typer.Option(help="How to write the explanation.")
-    ] = ExplainFormat.tree,
-    encoding: EncodingOption = None,
-    db: DbOption = None,
-) -> None:
-    """Show the factors behind a parse, and the chart."""
-    from hdstore.cli.parse_input import ParseInput
-    from hdstore.cli.parse_output import write_explanation
-
-    _at_most_one({"--raw": raw, "--tagged": tagged})
-    choice = _choose(model, grammar, smoothing, fast)
-    given = ParseInput([sentence], None, raw, tagged, encoding).only_sentence()
-    store = open_store(db)
-    with ending_promptly():
-        explanation = store.explain(given, **asdict(choice), chart=chart or format == "html")
-        write_explanation(explanation, format, store, choice)
 
 
 def generate(
@@ -203,23 +154,8 @@ def generate(
     db: DbOption = None,
 ) -> None:
     """Draw sentences from a model, each with its probability."""
-    choice = _choose(model, grammar, smoothing)
+    choice = choose(model, grammar, smoothing)
     for tree in open_store(db).generate(
         n, seed=seed, model=choice.model, grammar=grammar, smoothing=choice.smoothing
     ):
         print(tree if format == "brackets" else " ".join(tree.words()))
-
-
-def _choose(
-    model: ModelName | None, grammar: str | None, smoothing: Smoothing, fast: bool = False
-) -> ModelChoice:
-    """A choice that makes no sense is a usage error."""
-    try:
-        return ModelChoice(model and model.value, grammar, smoothing != Smoothing.none, fast)
-    except InputError as error:
-        raise typer.BadParameter(str(error)) from None
-
-
-def _at_most_one(options: dict[str, object]) -> None:
-    if all(options.values()):
-        raise typer.BadParameter(f"give {' or '.join(options)}, not both")

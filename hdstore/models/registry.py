@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 
 DEFAULT_MODEL = "markov"
 EXACT_MODELS = ("pcfg", "parent", "headdep", "headhead")
-MODELS = (DEFAULT_MODEL, *EXACT_MODELS, "latent", "reranked")
 
 
 @dataclass(frozen=True)
@@ -46,22 +46,43 @@ class ModelChoice:
 
     def build(self, connection: Connection, reporter: Reporter = SILENT) -> Model:
         """The model, reading through `connection` for as long as it lives."""
-        if self.grammar is not None:
-            from hdstore.models.grammar.model import GrammarModel
+        builder = _grammar if self.grammar is not None else MODELS[self.name]
+        return builder(self, connection, reporter)
 
-            return GrammarModel(connection, self.grammar)
-        if self.name in EXACT_MODELS:
-            from hdstore.models.exact.model import ExactModel
 
-            return ExactModel(connection, self.name, smoothing=self.smoothing, reporter=reporter)
-        if self.name == "latent":
-            from hdstore.models.latent.model import LatentModel
+def _markov(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+    from hdstore.models.markov.model import MarkovModel
 
-            return LatentModel(connection, reporter)
-        if self.name == "reranked":
-            from hdstore.models.reranked.model import RerankedModel
+    return MarkovModel(connection, reporter, fast=choice.fast)
 
-            return RerankedModel(connection, reporter)
-        from hdstore.models.markov.model import MarkovModel
 
-        return MarkovModel(connection, reporter, fast=self.fast)
+def _exact(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+    from hdstore.models.exact.model import ExactModel
+
+    return ExactModel(connection, choice.name, smoothing=choice.smoothing, reporter=reporter)
+
+
+def _latent(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+    from hdstore.models.latent.model import LatentModel
+
+    return LatentModel(connection, reporter)
+
+
+def _reranked(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+    from hdstore.models.reranked.model import RerankedModel
+
+    return RerankedModel(connection, reporter)
+
+
+def _grammar(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+    from hdstore.models.grammar.model import GrammarModel
+
+    return GrammarModel(connection, choice.name)
+
+
+MODELS: dict[str, Callable[[ModelChoice, Connection, Reporter], Model]] = {
+    DEFAULT_MODEL: _markov,
+    **dict.fromkeys(EXACT_MODELS, _exact),
+    "latent": _latent,
+    "reranked": _reranked,
+}

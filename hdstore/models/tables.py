@@ -1,25 +1,25 @@
-"""Every table and setting of the newest format: what the migrations must add up to."""
+"""What the store is told of the models: their tables, default settings and counters."""
 
-import importlib
-from pathlib import Path
-from types import ModuleType
-
-from sqlalchemy import MetaData
-
+from hdstore.models import trained
+from hdstore.models.exact import schema as exact
+from hdstore.models.exact.counting import ExactCounter
+from hdstore.models.grammar import schema as grammar
+from hdstore.models.latent import schema as latent
+from hdstore.models.markov import schema as markov
+from hdstore.models.markov.counting.counter import MarkovCounter
+from hdstore.models.reranked import schema as reranked
+from hdstore.store.loading.counting import ModelTables
 from hdstore.store.schema import metadata
 
+# Importing each of these declares its tables in `metadata`.
+_SCHEMAS = (exact, markov, grammar, trained, latent, reranked)
 
-def complete_metadata() -> MetaData:
-    _schema_modules()
-    return metadata
-
-
-def default_settings() -> dict[str, float]:
-    declared = (getattr(module, "DEFAULT_SETTINGS", {}) for module in _schema_modules())
-    return {name: value for settings in declared for name, value in settings.items()}
-
-
-def _schema_modules() -> list[ModuleType]:
-    """Each model declares its tables and settings in a `*_schema` module beside this one."""
-    paths = sorted(Path(__file__).parent.glob("*_schema.py"))
-    return [importlib.import_module(f"hdstore.store.{path.stem}") for path in paths]
+MODEL_TABLES = ModelTables(
+    metadata,
+    settings={
+        name: value
+        for schema in _SCHEMAS
+        for name, value in getattr(schema, "DEFAULT_SETTINGS", {}).items()
+    },
+    counters=(ExactCounter, MarkovCounter),
+)

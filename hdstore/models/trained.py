@@ -7,9 +7,12 @@ from typing import Any
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
-from hdstore.models import trained_schema
 from hdstore.progress import Reporter
+from hdstore.store.schema import clustered, metadata, number, string, text_key
 from hdstore.store.sqlite.connections import driver
+
+trained_model = clustered("trained_model", text_key("name"), number("seed"), number("trees"))
+trained_file = clustered("trained_file", text_key("model"), text_key("sha256"), string("path"))
 
 _COUNTED_FILES = """
     SELECT file.sha256, file.path
@@ -65,7 +68,7 @@ def replace_model(
     rows: Iterable[tuple[str, Iterable[Sequence[Any]]]],
 ) -> None:
     """Empties the model's tables, whose names begin with its own, and inserts each one's rows."""
-    raw, tables = driver(connection), trained_schema.trained_model.metadata.tables
+    raw, tables = driver(connection), metadata.tables
     for name in tables:
         if name.startswith(f"{model}_"):
             raw.execute(f"DELETE FROM {name}")

@@ -20,6 +20,19 @@ def string(name: str, unique: bool = False, nullable: bool = False) -> Column[st
     return Column(name, Text, unique=unique, nullable=nullable)
 
 
+def text_key(name: str) -> Column[str]:
+    return Column(name, Text, primary_key=True)
+
+
+def real(name: str) -> Column[float]:
+    return Column(name, REAL, nullable=False)
+
+
+def clustered(name: str, *columns: Column[int] | Column[str] | Column[float]) -> Table:
+    """A table whose rows lie in the order of its key."""
+    return Table(name, metadata, *columns, sqlite_with_rowid=False)
+
+
 settings = Table(
     "settings",
     metadata,

@@ -63,7 +63,7 @@ def test_version(cli):
 
 
 def test_the_option_offers_every_model():
-    assert tuple(ModelName) == MODELS
+    assert tuple(ModelName) == tuple(MODELS)
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import pytest
 from hdstore.errors import InputError
 from hdstore.search.engine import count_matches, search, search_sql
 from hdstore.search.pattern import MAX_NESTING, MAX_NODES
-from hdstore.store.loading.treebanks import load
 from hdstore.store.querying.sql import run_sql
+from tests.store.support import load
 
 TREES = """
 ( (S (NP-SBJ-1 (PRP$ Her) (NN owl)) (VP (VBD tried) (S (NP-SBJ (-NONE- *-1)) (VP (TO to)

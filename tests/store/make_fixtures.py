@@ -11,11 +11,10 @@ from pathlib import Path
 
 from hdstore.progress import SILENT
 from hdstore.store.database import Database
-from hdstore.store.loading.treebanks import load
 from hdstore.store.versions.formats import known_formats
 from hdstore.store.versions.upgrade import upgrade
 from hdstore.store.versions.views import broken_views, install_views, shipped_views
-from tests.store.support import edit
+from tests.store.support import edit, load
 
 DATA = Path(__file__).parents[1] / "data"
 

@@ -8,7 +8,9 @@ from collections import Counter
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from hdstore.models.tables import MODEL_TABLES
 from hdstore.progress import Reporter
+from hdstore.store.loading import counting, integrity, rebuilding, treebanks
 from hdstore.store.versions.views import shipped_views
 
 CHECKOUT = Path(__file__).parents[2]
@@ -19,6 +21,16 @@ OWLS = "(S (NP (NP (NNS owls)) (CC and) (NP (NNS moths))) (VP (VBP fly)))\n"
 
 # Ids depend on the order of loading, and paths on where a test runs.
 _ID_OR_PATH = re.compile(r"(.*_)?id|tree|node|outcome|file|marks")
+
+
+def with_models(operation):
+    """An operation of the store, given the models that `Store` gives it."""
+    return lambda store, *args, **options: operation(store, MODEL_TABLES, *args, **options)
+
+
+load, unload = with_models(treebanks.load), with_models(treebanks.unload)
+check, rebuild = with_models(integrity.check), with_models(rebuilding.rebuild)
+uncount_trees = with_models(counting.uncount_trees)
 
 
 class Notices(Reporter):

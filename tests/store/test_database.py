@@ -14,8 +14,6 @@ import pytest
 from hdstore.errors import StoreError
 from hdstore.sample import SAMPLE
 from hdstore.store.database import Database, driver
-from hdstore.store.loading.integrity import check, rebuild
-from hdstore.store.loading.treebanks import load, unload
 from hdstore.store.sqlite import connections, locking
 from tests.store.support import (
     CHECKOUT,
@@ -23,10 +21,14 @@ from tests.store.support import (
     OWLS,
     WASPS,
     Notices,
+    check,
     dump,
     edit,
+    load,
     paused_command,
+    rebuild,
     rows,
+    unload,
     write,
 )
 

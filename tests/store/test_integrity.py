@@ -1,9 +1,19 @@
 import pytest
 
 from hdstore.errors import StoreError
-from hdstore.store.loading.integrity import check, rebuild
-from hdstore.store.loading.treebanks import load
-from tests.store.support import MOTHS, OWLS, WASPS, Notices, edit, rows, view_contents, write
+from tests.store.support import (
+    MOTHS,
+    OWLS,
+    WASPS,
+    Notices,
+    check,
+    edit,
+    load,
+    rebuild,
+    rows,
+    view_contents,
+    write,
+)
 
 VIEWS = ("sentences", "nodes", "words", "dependencies", "p1", "p2", "markov_shares")
 

@@ -12,8 +12,6 @@ from hdstore.store.corpus import head_finder, stored_trees, treebanks
 from hdstore.store.database import Database
 from hdstore.store.exporting import export
 from hdstore.store.loading import counting, deriving, events
-from hdstore.store.loading.integrity import check
-from hdstore.store.loading.treebanks import load, uncount_trees, unload
 from hdstore.text.words import normalize
 from hdstore.trees.heads import headed_nodes
 from tests.store.support import (
@@ -21,9 +19,13 @@ from tests.store.support import (
     OWLS,
     WASPS,
     Notices,
+    check,
     dump,
+    load,
     rows,
     table_sizes,
+    uncount_trees,
+    unload,
     view_contents,
     write,
 )

@@ -8,10 +8,10 @@ import pytest
 from scipy.stats import chi2_contingency
 
 from hdstore.errors import InputError
-from hdstore.store.loading.treebanks import load
 from hdstore.store.querying.catalog import relations
 from hdstore.store.querying.reports import run_report, saved_reports
 from hdstore.store.querying.sql import reading, run_sql
+from tests.store.support import load
 
 COUNTED = """
 (S (NP (PRP She)) (VP (VBD saw) (NP (DT the) (NN man)) (PP (IN with) (NP (NN ease)))))

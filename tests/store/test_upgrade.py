@@ -9,16 +9,25 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine
 
 from hdstore.errors import StoreError
-from hdstore.models.all_tables import complete_metadata, default_settings
+from hdstore.models.tables import MODEL_TABLES
 from hdstore.resources import MIGRATIONS
 from hdstore.store.database import Database
 from hdstore.store.exporting import export
-from hdstore.store.loading.integrity import check
-from hdstore.store.loading.treebanks import load
 from hdstore.store.versions import formats, upgrade, views
 from hdstore.store.versions.formats import known_formats
 from tests.store.make_fixtures import fixture_path
-from tests.store.support import CHECKOUT, MOTHS, Notices, dump, edit, paused_command, rows, write
+from tests.store.support import (
+    CHECKOUT,
+    MOTHS,
+    Notices,
+    check,
+    dump,
+    edit,
+    load,
+    paused_command,
+    rows,
+    write,
+)
 
 USERS_OWN = """
     CREATE TABLE note (tree_id REFERENCES tree (id) ON DELETE CASCADE, remark);
@@ -72,13 +81,13 @@ def upgrade():
 def test_the_migrations_and_the_declared_tables_agree(make_database, tmp_path):
     database = make_database()
     with database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), complete_metadata()) == []
+        assert compare_metadata(MigrationContext.configure(connection), MODEL_TABLES.metadata) == []
     # Alembic compares neither keys nor the order of columns, and loading depends on both.
     engine = create_engine(f"sqlite:///{tmp_path / 'declared.db'}")
-    complete_metadata().create_all(engine)
+    MODEL_TABLES.metadata.create_all(engine)
     engine.dispose()
     assert rows(database.path, LAYOUT) == rows(tmp_path / "declared.db", LAYOUT)
-    assert dict(rows(database.path, "SELECT name, value FROM settings")) == default_settings()
+    assert dict(rows(database.path, "SELECT name, value FROM settings")) == MODEL_TABLES.settings
 
 
 @pytest.mark.parametrize("revision", known_formats())
@@ -131,7 +140,7 @@ def test_a_killed_upgrade_changes_nothing(tmp_path):
 
 def test_the_schema_page_names_every_table():
     page = (CHECKOUT / "docs/schema.md").read_text(encoding="utf-8")
-    assert [name for name in complete_metadata().tables if f"`{name}`" not in page] == []
+    assert [name for name in MODEL_TABLES.metadata.tables if f"`{name}`" not in page] == []
 
 
 def test_views_follow_the_shipped_files_unless_the_user_replaced_them(make_database, monkeypatch):

@@ -88,6 +88,26 @@ class ExactCounter:
             ]
             move_counts(self._connection, tally.counts, tally.contexts, events, self._sign)
 
+    @staticmethod
+    def clear(connection: Connection) -> None:
+        """Empties every table of these models."""
+        for tally in _TALLIES:
+            connection.execute(tally.counts.delete())
+            if tally.contexts is not None:
+                connection.execute(tally.contexts.delete())
+
+    @staticmethod
+    def discrepancies(connection: Connection, counted: object) -> list[str]:
+        """One line for each table that differs from a `GROUP BY` over the counted trees' nodes."""
+        found = []
+        for tally in _TALLIES:
+            key = ", ".join(tally.key)
+            expected = (
+                f"SELECT {key}, count(*) FROM ({_FACTS_IN_SQL}) WHERE {tally.among} GROUP BY {key}"
+            )
+            found += count_discrepancies(connection, tally.counts, tally.contexts, expected)
+        return found
+
 
 def _facts(nodes: NDArray[np.int64]) -> dict[str, Integers]:
     """What the tallies need to know of each node, one array a fact."""
@@ -115,23 +135,3 @@ def _facts(nodes: NDArray[np.int64]) -> dict[str, Integers]:
         "is_dependent": is_child & (head_leaf != head_leaf[parent]),
         "is_leaf": is_leaf,
     }
-
-
-def clear_exact_counts(connection: Connection) -> None:
-    """Empties every table of these models."""
-    for tally in _TALLIES:
-        connection.execute(tally.counts.delete())
-        if tally.contexts is not None:
-            connection.execute(tally.contexts.delete())
-
-
-def exact_discrepancies(connection: Connection) -> list[str]:
-    """One line for each table that differs from a `GROUP BY` over the counted trees' nodes."""
-    found = []
-    for tally in _TALLIES:
-        key = ", ".join(tally.key)
-        expected = (
-            f"SELECT {key}, count(*) FROM ({_FACTS_IN_SQL}) WHERE {tally.among} GROUP BY {key}"
-        )
-        found += count_discrepancies(connection, tally.counts, tally.contexts, expected)
-    return found

@@ -1,12 +1,12 @@
-"""The tables of the trained models. They keep their own words and labels, so outlive an unload.
+"""The latent model's tables. They keep their own words and labels, so outlive an unload.
 
-In the latent tables, `n` is an expected count, and `types` counts each distinct word of a tag once,
+`n` is an expected count, and `types` counts each distinct word of a tag once,
 shared out among the tag's states. States are numbered from 0.
 """
 
-from sqlalchemy import REAL, Column, Table, Text
+from sqlalchemy import Table
 
-from hdstore.store.schema import key, metadata, number, string
+from hdstore.store.schema import clustered, key, metadata, number, real, string, text_key
 
 DEFAULT_SETTINGS: dict[str, float] = {
     "latent_rule_prior": 3.0,
@@ -21,21 +21,6 @@ DEFAULT_SETTINGS: dict[str, float] = {
     "latent_casing_prior": 50.0,
 }
 
-
-def _text_key(name: str) -> Column[str]:
-    return Column(name, Text, primary_key=True)
-
-
-def _real(name: str) -> Column[float]:
-    return Column(name, REAL, nullable=False)
-
-
-def _clustered(name: str, *columns: Column[int] | Column[str] | Column[float]) -> Table:
-    return Table(name, metadata, *columns, sqlite_with_rowid=False)
-
-
-trained_model = _clustered("trained_model", _text_key("name"), number("seed"), number("trees"))
-trained_file = _clustered("trained_file", _text_key("model"), _text_key("sha256"), string("path"))
 
 # Grammars that `prune` narrow the search, coarsest first. The others choose the parse together.
 latent_grammar = Table("latent_grammar", metadata, key("id"), number("rounds"), number("prunes"))
@@ -70,67 +55,57 @@ latent_class = Table(
 latent_word = Table(
     "latent_word", metadata, key("id"), string("text", unique=True), number("class_id")
 )
-latent_word_tag = _clustered("latent_word_tag", key("word_id"), key("symbol_id"), number("n"))
-latent_class_tag = _clustered(
-    "latent_class_tag", key("class_id"), key("symbol_id"), number("types")
+latent_word_tag = clustered("latent_word_tag", key("word_id"), key("symbol_id"), number("n"))
+latent_class_tag = clustered("latent_class_tag", key("class_id"), key("symbol_id"), number("types"))
+
+latent_state = clustered(
+    "latent_state", key("symbol_id"), key("grammar_id"), key("state"), real("n"), real("types")
 )
 
-latent_state = _clustered(
-    "latent_state", key("symbol_id"), key("grammar_id"), key("state"), _real("n"), _real("types")
-)
-
-latent_rule_count = _clustered(
+latent_rule_count = clustered(
     "latent_rule_count",
     key("grammar_id"),
     key("rule_id"),
     key("state"),
     key("left_state"),
     key("right_state"),
-    _real("n"),
+    real("n"),
 )
 
 # The same counts, summed over the states of the rule's other two symbols.
-latent_rule_total = _clustered(
+latent_rule_total = clustered(
     "latent_rule_total",
     key("grammar_id"),
     key("rule_id"),
     key("place"),  # 0 for the parent, 1 for the left child, 2 for the right
     key("state"),
-    _real("n"),
+    real("n"),
 )
 
-latent_word_count = _clustered(
+latent_word_count = clustered(
     "latent_word_count",
     key("word_id"),
     key("symbol_id"),
     key("grammar_id"),
     key("state"),
-    _real("n"),
+    real("n"),
 )
 
-latent_class_count = _clustered(
+latent_class_count = clustered(
     "latent_class_count",
     key("class_id"),
     key("symbol_id"),
     key("grammar_id"),
     key("state"),
-    _real("types"),
+    real("types"),
 )
 
 # Every state of every tag has a row for each casing.
-latent_casing_count = _clustered(
+latent_casing_count = clustered(
     "latent_casing_count",
     key("symbol_id"),
-    _text_key("casing"),
+    text_key("casing"),
     key("grammar_id"),
     key("state"),
-    _real("n"),
+    real("n"),
 )
-
-# A feature is a kind and its text, such as 'attachment' and 'VP ate with gusto'.
-reranker_feature = _clustered(
-    "reranker_feature", _text_key("kind"), _text_key("text"), _real("weight"), number("sentences")
-)
-
-# The weight of each model's opinion of a candidate, and of the sum of its features.
-reranker_score = _clustered("reranker_score", _text_key("name"), _real("weight"))

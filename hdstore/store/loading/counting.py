@@ -1,16 +1,14 @@
 """Puts trees into the counts and takes them out: the events, and each model's own tables."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain
 from typing import Protocol
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import Connection, MetaData
 
-from hdstore.models.exact.counting import ExactCounter, clear_exact_counts, exact_discrepancies
-from hdstore.models.markov.counting.check import recount_discrepancies
-from hdstore.models.markov.counting.counter import MarkovCounter, clear_markov_counts
 from hdstore.store import schema
 from hdstore.store.loading.events import EVENTS, EventCounter
 from hdstore.store.loading.nodes import Integers
@@ -40,17 +38,38 @@ _COUNTED_TREES = """
 class Counter(Protocol):
     """What a model provides to have its tables kept in step with the trees."""
 
-    def add(self, nodes: Integers) -> None: ...
+    def __init__(self, connection: Connection, sign: int) -> None: ...
 
-    def finish(self) -> None: ...
+    def add(self, nodes: Integers) -> None:
+        """Takes the rows of `node` for some whole trees, to move the counts by `sign` for each."""
+
+    def finish(self) -> None:
+        """Writes what is still held."""
+
+    @staticmethod
+    def clear(connection: Connection) -> None:
+        """Takes every tree out of the counts."""
+
+    @staticmethod
+    def discrepancies(connection: Connection, counted: Iterable[Integers]) -> Iterable[str]:
+        """A line for each way in which the counts differ from these batches of nodes."""
+
+
+@dataclass(frozen=True)
+class ModelTables:
+    """All that the store knows of the models."""
+
+    metadata: MetaData  # every table of the newest format
+    settings: Mapping[str, float]  # the defaults
+    counters: Sequence[type[Counter]]
 
 
 class Counts:
     """Adds whole trees to every count, or with `sign` -1 takes them away."""
 
-    def __init__(self, connection: Connection, sign: int) -> None:
-        kinds = (EventCounter, ExactCounter, MarkovCounter)
-        self._counters: list[Counter] = [kind(connection, sign) for kind in kinds]
+    def __init__(self, connection: Connection, models: ModelTables, sign: int) -> None:
+        self._counters: list[Counter | EventCounter] = [EventCounter(connection, sign)]
+        self._counters += (counter(connection, sign) for counter in models.counters)
 
     def add(self, nodes: Integers) -> None:
         """Takes rows of `node` with consecutive ids. They must stay stored until `finish`."""
@@ -62,29 +81,33 @@ class Counts:
             counter.finish()
 
 
-def uncount_trees(connection: Connection, tree_ids: Iterable[int]) -> None:
+def uncount_trees(connection: Connection, models: ModelTables, tree_ids: Iterable[int]) -> None:
     """Takes trees out of the counts and leaves them stored. Passes over any not counted."""
     raw = driver(connection)
     counted = [tree_id for (tree_id,) in raw.execute(_COUNTED_TREES, [as_json(map(int, tree_ids))])]
     if not counted:
         return
-    counts = Counts(connection, -1)
+    counts = Counts(connection, models, -1)
     for nodes in _node_batches(raw, counted):
         counts.add(nodes)
     counts.finish()
 
 
-def clear_counts(connection: Connection) -> None:
-    clear_exact_counts(connection)
-    clear_markov_counts(connection)
+def clear_counts(connection: Connection, models: ModelTables) -> None:
+    for counter in models.counters:
+        counter.clear(connection)
     for table in EVENTS:
         connection.execute(table.delete())
 
 
-def count_discrepancies(connection: Connection, counted_trees: Iterable[int]) -> Iterator[str]:
+def count_discrepancies(
+    connection: Connection, models: ModelTables, counted_trees: Sequence[int]
+) -> Iterator[str]:
     """How the models' count tables differ from the nodes of the trees that they should count."""
-    yield from exact_discrepancies(connection)
-    yield from recount_discrepancies(connection, _node_batches(driver(connection), counted_trees))
+    for counter in models.counters:
+        yield from counter.discrepancies(
+            connection, _node_batches(driver(connection), counted_trees)
+        )
 
 
 def node_ranges(

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from hdstore.progress import Reporter
 from hdstore.store import schema
-from hdstore.store.loading.counting import BATCH_NODES, Counts
+from hdstore.store.loading.counting import BATCH_NODES, Counts, ModelTables
 from hdstore.store.loading.nodes import Integers, node_rows
 from hdstore.store.loading.vocabulary import Production, Vocabulary, headed_rules, next_id_of
 from hdstore.store.sqlite.bulk import insert_integers
@@ -78,10 +78,10 @@ class Batch:
 class Deriver:
     """Writes the words, rules, nodes, events and counts of the trees that it is given."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, models: ModelTables) -> None:
         self.unheaded_labels: set[str] = set()
         self._connection = connection
-        self._counts = Counts(connection, +1)
+        self._counts = Counts(connection, models, +1)
         self._batch: Batch | None = None
         self._is_counted = False
         self._first_id = next_id_of(driver(connection), "node")  # of the batch's nodes

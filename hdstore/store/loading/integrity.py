@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 from sqlalchemy import Connection
 
-from hdstore.models.all_tables import complete_metadata, default_settings
 from hdstore.progress import SILENT, Reporter
 from hdstore.resources import query_text
 from hdstore.store.database import Database, driver
 from hdstore.store.loading.counting import (
     NODES_BETWEEN,
+    ModelTables,
     count_discrepancies,
     node_ranges,
 )
@@ -19,7 +19,6 @@ from hdstore.store.loading.deriving import Batch
 from hdstore.store.loading.events import EVENTS
 from hdstore.store.loading.rebuilding import (
     STRAY_SOURCES,
-    rebuild,
     report_replaced_views,
     source_trees,
 )
@@ -27,8 +26,6 @@ from hdstore.store.loading.vocabulary import UNUSED, word_shape_parameters
 from hdstore.store.sqlite.bulk import collector_paused
 from hdstore.store.sqlite.failures import damaged
 from hdstore.store.versions.views import broken_views, shipped_views
-
-__all__ = ["check", "rebuild"]
 
 _WORDS_AT_ONCE = 10_000
 
@@ -50,7 +47,7 @@ _MISSPELLED_RULES = """
 """
 
 
-def check(database: Database, reporter: Reporter = SILENT) -> list[str]:
+def check(database: Database, models: ModelTables, reporter: Reporter = SILENT) -> list[str]:
     """What is wrong with the store, a line for each problem; nothing if it is sound."""
     with database.reading() as connection, collector_paused():
         (verdict,) = driver(connection).execute("PRAGMA integrity_check(1)").fetchone()
@@ -58,9 +55,9 @@ def check(database: Database, reporter: Reporter = SILENT) -> list[str]:
             raise damaged(database.path, " ".join(verdict.split()))
         # A layer can be judged only when the one that it comes from is sound.
         return (
-            list(_missing_parts(connection))
+            list(_missing_parts(connection, models))
             or list(_normalized_problems(connection, reporter))
-            or list(_count_problems(connection, reporter))
+            or list(_count_problems(connection, models, reporter))
         )
 
 
@@ -71,20 +68,22 @@ def _normalized_problems(connection: Connection, reporter: Reporter) -> Iterator
     yield from _vocabulary_problems(connection)
 
 
-def _count_problems(connection: Connection, reporter: Reporter) -> Iterator[str]:
+def _count_problems(
+    connection: Connection, models: ModelTables, reporter: Reporter
+) -> Iterator[str]:
     reporter.progress("Checking counts", 0, None)
     counted = [tree_id for (tree_id,) in driver(connection).execute(_COUNTED_TREES)]
     yield from _event_problems(connection, counted)
-    yield from count_discrepancies(connection, counted)
+    yield from count_discrepancies(connection, models, counted)
     reporter.progress("Checking counts", 1, 1)
     for name, why in broken_views(connection, shipped_views()).items():
         yield f"{name}: the view does not work: {why}"
 
 
-def _missing_parts(connection: Connection) -> Iterator[str]:
+def _missing_parts(connection: Connection, models: ModelTables) -> Iterator[str]:
     raw = driver(connection)
     present = {name for (name,) in raw.execute("SELECT name FROM sqlite_master")}
-    for table in complete_metadata().sorted_tables:
+    for table in models.metadata.sorted_tables:
         if table.name not in present:
             yield f"{table.name}: the table is missing"
         else:
@@ -92,7 +91,7 @@ def _missing_parts(connection: Connection) -> Iterator[str]:
             yield from (f"{table.name}: the index {name} is missing" for name in lost)
     if "settings" in present:
         values = dict(raw.execute("SELECT name, value FROM settings"))
-        for name in default_settings():
+        for name in models.settings:
             if not isinstance(values.get(name), float):
                 yield f"settings: {name} is missing, or is not a number"
 

@@ -6,14 +6,11 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
-from hdstore.models.all_tables import complete_metadata, default_settings
 from hdstore.progress import SILENT, Reporter
 from hdstore.store import schema
 from hdstore.store.corpus import cleaned, stored_head_rules
 from hdstore.store.database import Database, driver
-from hdstore.store.loading.counting import (
-    clear_counts,
-)
+from hdstore.store.loading.counting import ModelTables, clear_counts
 from hdstore.store.loading.deriving import Deriver, TreeRow
 from hdstore.store.sqlite.bulk import collector_paused
 from hdstore.store.versions.views import install_views, replaced_views
@@ -50,24 +47,30 @@ class SourceTree(NamedTuple):
     row: TreeRow  # as it is stored now
 
 
-def rebuild(database: Database, reporter: Reporter = SILENT) -> int:
-    """Derives everything again from the stored trees, and returns how many there are."""
-    with database.writing("rebuild") as connection, collector_paused():
+def rebuild(database: Database, models: ModelTables, reporter: Reporter = SILENT) -> int:
+    """Mends the store from its stored trees, and returns how many there are."""
+    with database.writing("rebuild") as connection:
         raw = driver(connection)
-        _restore_missing_parts(connection)
+        _restore_missing_parts(connection, models)
         install_views(connection)
         report_replaced_views(connection, reporter)
         for table, condition in STRAY_SOURCES:
             if removed := raw.execute(f"DELETE FROM {table} WHERE {condition}").rowcount:
                 reporter.notice(f"Removed rows of {table} that belonged to nothing: {removed:,}.")
-        clear_counts(connection)
-        for normalized in _NORMALIZED_TABLES:
-            connection.execute(normalized.delete())
-        deriver, trees = Deriver(connection), 0
+        return derive_again(connection, models, reporter)
+
+
+def derive_again(connection: Connection, models: ModelTables, reporter: Reporter) -> int:
+    """Replaces all that is derived, in the caller's transaction. Returns the number of trees."""
+    clear_counts(connection, models)
+    for normalized in _NORMALIZED_TABLES:
+        connection.execute(normalized.delete())
+    deriver, trees = Deriver(connection, models), 0
+    with collector_paused():
         for source in source_trees(connection, reporter, "Rebuilding"):
             row = deriver.add(source.id, source.tree, source.heads, source.counted)
             if row != source.row:
-                raw.execute(
+                driver(connection).execute(
                     "UPDATE tree SET sentence = ?, length = ?, root_id = ? WHERE id = ?",
                     (*row, source.id),
                 )
@@ -103,8 +106,8 @@ def report_replaced_views(connection: Connection, reporter: Reporter) -> None:
         )
 
 
-def _restore_missing_parts(connection: Connection) -> None:
-    for table in complete_metadata().sorted_tables:
+def _restore_missing_parts(connection: Connection, models: ModelTables) -> None:
+    for table in models.metadata.sorted_tables:
         # Without its source tables the store is past mending, and must not be emptied.
         if table not in (schema.treebank, schema.head_rules, schema.file, schema.tree):
             table.create(connection, checkfirst=True)
@@ -112,5 +115,5 @@ def _restore_missing_parts(connection: Connection) -> None:
             index.create(connection, checkfirst=True)
     driver(connection).execute("DELETE FROM settings WHERE typeof(value) != 'real'")
     driver(connection).executemany(
-        "INSERT OR IGNORE INTO settings (name, value) VALUES (?, ?)", default_settings().items()
+        "INSERT OR IGNORE INTO settings (name, value) VALUES (?, ?)", models.settings.items()
     )

@@ -14,7 +14,7 @@ from hdstore.errors import InputError, StoreError
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import Treebank, treebank_ids, treebanks
 from hdstore.store.database import Database, driver
-from hdstore.store.loading.counting import node_ranges, uncount_trees
+from hdstore.store.loading.counting import ModelTables, node_ranges, uncount_trees
 from hdstore.store.loading.deriving import Deriver
 from hdstore.store.loading.intake import IncomingFile, gathered, is_pipe
 from hdstore.store.loading.vocabulary import next_id_of, remove_unused
@@ -22,8 +22,6 @@ from hdstore.store.sqlite.bulk import as_json, collector_paused
 from hdstore.text.files import STDIN, PathLike, display_name
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_trees
-
-__all__ = ["LoadSummary", "load", "uncount_trees", "unload"]
 
 _TREES_BETWEEN_REPORTS = 500
 _INSERT_TREE = """
@@ -72,6 +70,7 @@ class _StoredFile(NamedTuple):
 
 def load(
     database: Database,
+    models: ModelTables,
     paths: PathLike | Iterable[PathLike],
     *,
     name: str | None = None,
@@ -96,14 +95,14 @@ def load(
             outdated = _outdated_files(driver(connection), files, replace)
             if name is None and len(homes := {old.treebank for old in outdated}) == 1:
                 summary.treebank = homes.pop()  # a corrected file stays where it was
-            _remove_files(connection, [old.id for old in outdated])
+            _remove_files(connection, models, [old.id for old in outdated])
             summary.replaced_files = len(outdated)
-            _Load(connection, summary, rules, empties, skip_bad, reporter).run(files)
+            _Load(connection, models, summary, rules, empties, skip_bad, reporter).run(files)
     _report_changed_options(outdated, rules, held_out, reporter)
     return summary
 
 
-def unload(database: Database, name: str) -> Treebank:
+def unload(database: Database, models: ModelTables, name: str) -> Treebank:
     """Removes a treebank, and with it every trace of it in the counts. Returns what it was."""
     with database.writing(f"unload {name}") as connection:
         (treebank_id,) = treebank_ids(connection, [name])
@@ -111,13 +110,14 @@ def unload(database: Database, name: str) -> Treebank:
         files = driver(connection).execute(
             "SELECT id FROM file WHERE treebank_id = ?", [treebank_id]
         )
-        _remove_files(connection, [file_id for (file_id,) in files])
+        _remove_files(connection, models, [file_id for (file_id,) in files])
     return removed
 
 
 @dataclass
 class _Load:
     connection: Connection
+    models: ModelTables
     summary: LoadSummary
     heads: HeadRules
     empties: bool
@@ -126,7 +126,7 @@ class _Load:
 
     def __post_init__(self) -> None:
         self._raw = driver(self.connection)
-        self._deriver = Deriver(self.connection)
+        self._deriver = Deriver(self.connection, self.models)
         self._bytes_done = 0
         self._bytes_in_all = 0
 
@@ -279,7 +279,7 @@ def _report_changed_options(
         reporter.notice(f"What was replaced was {was}; now it is {now}.")
 
 
-def _remove_files(connection: Connection, file_ids: Sequence[int]) -> None:
+def _remove_files(connection: Connection, models: ModelTables, file_ids: Sequence[int]) -> None:
     if not file_ids:
         return
     raw = driver(connection)
@@ -287,7 +287,7 @@ def _remove_files(connection: Connection, file_ids: Sequence[int]) -> None:
     tree_ids = [
         id_ for (id_,) in raw.execute(f"SELECT id FROM tree WHERE file_id IN {chosen}", files)
     ]
-    uncount_trees(connection, tree_ids)
+    uncount_trees(connection, models, tree_ids)
     raw.executemany("DELETE FROM node WHERE id BETWEEN ? AND ?", node_ranges(raw, tree_ids))
     raw.execute(f"DELETE FROM tree WHERE file_id IN {chosen}", files)
     raw.execute(f"DELETE FROM file WHERE id IN {chosen}", files)

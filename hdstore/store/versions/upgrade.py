@@ -18,7 +18,7 @@ from hdstore.store.versions.views import broken_views, install_views, view_names
 
 def upgrade(connection: Connection, path: Path, reporter: Reporter, target: str = "head") -> None:
     """Brings a blank database or an older store to the format `target`."""
-    config = Config(attributes={"connection": connection})
+    config = Config(attributes={"connection": connection, "reporter": reporter})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     with migrating(connection, path, reporter):
         command.upgrade(config, target)

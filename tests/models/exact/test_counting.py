@@ -5,15 +5,15 @@ import pytest
 
 from hdstore.models.exact import counting as exact_counts
 from hdstore.models.exact import deltas as exact_deltas
-from hdstore.models.exact.counting import exact_discrepancies
-from hdstore.store.loading.treebanks import load, unload
+from hdstore.models.exact.counting import ExactCounter
 from hdstore.store.sqlite import deltas
 from tests.models.exact import oracle
+from tests.store.support import load, unload
 
 
 def views(database):
     with database.reading() as connection:
-        assert exact_discrepancies(connection) == []
+        assert ExactCounter.discrepancies(connection, ()) == []
         return {
             (name, tuple(context), outcome): p
             for name, key in oracle.SMOOTHED_KEYS.items()
@@ -56,7 +56,7 @@ def test_loads_and_unloads_leave_the_frequencies_of_what_remains(
 def test_edited_counts_are_found(make_database, examples, damage, table):
     with make_database(examples / "asked.mrg").writing("test") as connection:
         connection.exec_driver_sql(damage)
-        assert exact_discrepancies(connection)[0].startswith(f"{table}: ")
+        assert ExactCounter.discrepancies(connection, ())[0].startswith(f"{table}: ")
 
 
 def test_keys_too_wide_for_one_integer_are_grouped_alike():

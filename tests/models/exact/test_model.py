@@ -14,8 +14,8 @@ from hdstore.models.exact import model as exact
 from hdstore.models.exact.model import ExactModel
 from hdstore.parser.results import Sentence
 from hdstore.store.database import driver
-from hdstore.store.loading.treebanks import load
 from tests.models.exact.oracle import MODELS, is_phrase, random_treebank
+from tests.store.support import load
 
 EXPECTED = json.loads((Path(__file__).parents[2] / "data/examples/expected.json").read_text())
 FROG = "gilbert sees a frog with a telescope"

@@ -11,11 +11,10 @@ from hdstore.models.markov import estimates, unknown_words
 from hdstore.models.markov.counting import counter as markov_counts
 from hdstore.resources import query_text
 from hdstore.store.corpus import head_finder, stored_trees
-from hdstore.store.loading.integrity import check
-from hdstore.store.loading.treebanks import load, unload
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import Tree
 from tests.models.markov import reference
+from tests.store.support import check, load, unload
 
 
 def headed_trees(database):

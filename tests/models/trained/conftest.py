@@ -9,7 +9,7 @@ from hdstore.models.reranked.training import folds
 from hdstore.models.reranked.training import train as reranker
 from hdstore.resources import DATA
 from hdstore.store.database import Database
-from hdstore.store.loading.treebanks import load
+from tests.store.support import load
 
 
 def use_few_folds(patch):

@@ -14,8 +14,8 @@ from hdstore.models.reranked.training.train import train_reranker
 from hdstore.progress import Reporter
 from hdstore.resources import DATA
 from hdstore.store.database import Database
-from hdstore.store.loading.treebanks import load
 from tests.store.make_fixtures import fixture_path
+from tests.store.support import load
 
 PRONOUNS = "\n".join(
     f"(S (NP (PRP {subject})) (VP (VBD {verb}) (NP (PRP {object_}))))"

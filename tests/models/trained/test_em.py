@@ -8,11 +8,11 @@ from math import log, prod
 import numpy as np
 import pytest
 
+from hdstore.models.latent.schema import DEFAULT_SETTINGS
 from hdstore.models.latent.training import split_merge
 from hdstore.models.latent.training.counts import Counts
 from hdstore.models.latent.training.em import Cores, Estimator
 from hdstore.models.latent.training.treebank import Treebank
-from hdstore.models.trained_schema import DEFAULT_SETTINGS
 from hdstore.resources import DATA
 from hdstore.trees.reading import read_tree, read_trees
 

@@ -12,13 +12,13 @@ from hdstore.errors import HdstoreError
 from hdstore.models.latent import product as thresholds
 from hdstore.models.latent.model import LatentModel
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.models.latent.schema import DEFAULT_SETTINGS
 from hdstore.models.latent.training import rows as latent_rows
 from hdstore.models.latent.training import split_merge
 from hdstore.models.latent.training.em import Cores
 from hdstore.models.latent.training.train import TrainedGrammars, train_latent
 from hdstore.models.latent.training.treebank import Treebank
 from hdstore.models.trained import Provenance
-from hdstore.models.trained_schema import DEFAULT_SETTINGS
 from hdstore.parser.results import Sentence
 from hdstore.store.corpus import stored_trees
 from hdstore.store.sqlite.connections import driver

@@ -6,6 +6,7 @@ at the next.
 """
 
 import sqlite3
+from collections.abc import Iterable
 from itertools import chain
 
 import numpy as np
@@ -80,6 +81,17 @@ class MarkovCounter:
         changes.write()
         if self._sign < 0:
             vocabulary.remove_unused()
+
+    @staticmethod
+    def clear(connection: Connection) -> None:
+        for table in TABLES:
+            connection.execute(table.delete())
+
+    @staticmethod
+    def discrepancies(connection: Connection, counted: Iterable[Integers]) -> list[str]:
+        from hdstore.models.markov.counting.check import recount_discrepancies
+
+        return recount_discrepancies(connection, counted)
 
     def _take_held(self) -> dict[str, Integers]:
         held, self._held = self._held, []
@@ -162,9 +174,3 @@ def _distinct(keys: Integers, *values: Integers) -> list[Integers]:
     firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
     sums = [np.add.reduceat(column[order], firsts, dtype=np.int32) for column in values]
     return [order[firsts], *(sums or [np.diff(firsts, append=len(keys)).astype(np.int32)])]
-
-
-def clear_markov_counts(connection: Connection) -> None:
-    """Empties every table of the model."""
-    for table in TABLES:
-        connection.execute(table.delete())

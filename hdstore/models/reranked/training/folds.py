@@ -12,6 +12,7 @@ from hdstore.models.latent.training.train import fit_grammars
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.contest import Judges
 from hdstore.models.reranked.training.examples import Examples, collect
+from hdstore.models.tables import MODEL_TABLES
 from hdstore.models.trained import Provenance
 from hdstore.progress import SILENT
 from hdstore.store.corpus import cleaned, head_finder
@@ -67,7 +68,7 @@ def _parse_fold(store: Path, number: int, fold: Fold, seed: int, rounds: int) ->
             return [*filter(None, map(without_empties, found))]
 
         with database.writing("leave out a fold") as connection:
-            uncount_trees(connection, fold.left_out)
+            uncount_trees(connection, MODEL_TABLES, fold.left_out)
             if fold.latent_trees:
                 seen = trees(fold.latent_trees)
                 trained = fit_grammars(connection, seen, seed, FOLD_GRAMMARS, rounds, SILENT)
