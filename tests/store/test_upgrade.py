@@ -15,7 +15,7 @@ from hdstore.store.database import Database
 from hdstore.store.exporting import export
 from hdstore.store.versions import formats, upgrade, views
 from hdstore.store.versions.formats import known_formats
-from tests.store.make_fixtures import fixture_path
+from tests.store.make_fixtures import RELEASED_FORMATS, fixture_path
 from tests.store.support import (
     CHECKOUT,
     MOTHS,
@@ -90,8 +90,8 @@ def test_the_migrations_and_the_declared_tables_agree(make_database, tmp_path):
     assert dict(rows(database.path, "SELECT name, value FROM settings")) == MODEL_TABLES.settings
 
 
-@pytest.mark.parametrize("revision", known_formats())
-def test_a_store_of_each_format_opens_and_takes_more_trees(revision, tmp_path, empty_store):
+@pytest.mark.parametrize("revision", RELEASED_FORMATS)
+def test_a_store_of_each_released_format_opens_and_takes_more_trees(revision, tmp_path, empty_store):
     with Database.open(unpacked_fixture(revision, tmp_path)) as database:
         assert rows(database.path, LAYOUT) == rows(empty_store, LAYOUT)
         assert next(export(database, format="words")) == "John asked Mary a question"
@@ -130,7 +130,7 @@ def test_a_failed_upgrade_changes_nothing(make_database, add_migration):
 
 
 def test_a_killed_upgrade_changes_nothing(tmp_path):
-    path = unpacked_fixture(known_formats()[0], tmp_path)
+    path = unpacked_fixture(RELEASED_FORMATS[0], tmp_path)
     before = dump(path)
     with paused_command("CREATE VIEW", "treebanks", "--db", path) as process:
         process.kill()
