@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import textwrap
 import time
@@ -9,6 +10,7 @@ from functools import cache
 from typing import TextIO
 
 from hdstore.progress import Reporter
+from hdstore.text.tables import printable
 
 DEFAULT_WIDTH = 80
 _PATIENCE = 0.4  # seconds; a task that ends sooner gets no bar
@@ -24,6 +26,13 @@ def width(stream: TextIO) -> int:
         return os.get_terminal_size(stream.fileno()).columns or DEFAULT_WIDTH
     except (OSError, ValueError):
         return DEFAULT_WIDTH
+
+
+def write(text: str) -> None:
+    """Writes users' text to stdout: exactly, unless a terminal would obey its control codes."""
+    if sys.stdout.isatty():
+        text = re.sub(r"[^\n\t]+", lambda run: printable(run[0]), text)
+    sys.stdout.write(text)
 
 
 class ConsoleReporter(Reporter):

@@ -42,7 +42,7 @@ def write_results(
     else:
         texts = _texts(results, format, store, choice)
     for text in texts:
-        sys.stdout.write(text)
+        console.write(text)
         sys.stdout.flush()
 
 

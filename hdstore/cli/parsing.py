@@ -158,4 +158,4 @@ def generate(
     for tree in open_store(db).generate(
         n, seed=seed, model=choice.model, grammar=grammar, smoothing=choice.smoothing
     ):
-        print(tree if format == "brackets" else " ".join(tree.words()))
+        console.write(f"{tree if format == 'brackets' else ' '.join(tree.words())}\n")
