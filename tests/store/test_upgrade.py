@@ -91,7 +91,7 @@ def test_the_migrations_and_the_declared_tables_agree(make_database, tmp_path):
 
 
 @pytest.mark.parametrize("revision", RELEASED_FORMATS)
-def test_a_store_of_each_released_format_opens_and_takes_more_trees(revision, tmp_path, empty_store):
+def test_a_released_format_opens_and_takes_more_trees(revision, tmp_path, empty_store):
     with Database.open(unpacked_fixture(revision, tmp_path)) as database:
         assert rows(database.path, LAYOUT) == rows(empty_store, LAYOUT)
         assert next(export(database, format="words")) == "John asked Mary a question"
