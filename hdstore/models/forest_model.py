@@ -65,14 +65,15 @@ class ForestModel(ABC):
         return log_product(self.factors(tree))
 
     def chart(self, sentence: Sentence) -> list[ChartEntry]:
-        if len(sentence.tokens) > MAX_SENTENCE_WORDS:
+        tokens = sentence.tokens
+        if len(tokens) > MAX_SENTENCE_WORDS:
             return []
         try:
             try:
                 forest, weights, _ = self.search(sentence)
             except NoParseError as failure:
-                return chart_entries(failure.weights, None) if failure.weights else []
-            return chart_entries(weights, forest)
+                return chart_entries(failure.weights, tokens, None) if failure.weights else []
+            return chart_entries(weights, tokens, forest)
         except ForestTooLargeError:
             return []
 

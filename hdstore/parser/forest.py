@@ -1,35 +1,31 @@
 """The packed forest: every parse of a sentence, with shared parts kept once.
 
-A node is something that was found, and an edge is one way to build it from other nodes. All
-weights are logarithms.
+It is a hypergraph (Klein and Manning 2001): a node is something that was found, and an edge is one
+way to build it from other nodes. All weights are logarithms. The Viterbi, inside and outside scores
+(Baker 1979; Goodman 1999) are:
 
     best(node)    = max over its edges of  weight · ∏ best(child)
     inside(node)  = sum over its edges of  weight · ∏ inside(child)
     outside(node) = sum over edges that use it of  weight · outside(parent) · ∏ inside(sibling)
+
+A written grammar can have unary cycles and empty rules, so this forest may be cyclic. The compiled
+parsers' forests never are, and keep to flat arrays.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from math import exp, inf, log
-from typing import NamedTuple
 
 from hdstore.errors import HdstoreError
 from hdstore.parser.cycles import Term, components, least_solution
-from hdstore.parser.kbest import Derivation, Edge, derivations
-from hdstore.parser.results import Parse
+from hdstore.parser.kbest import Derivation, Edge, Hypergraph, derivations
+from hdstore.parser.results import ChartEntry, Constituent, Parse
 from hdstore.trees.tree import Tree
 
 MAX_LISTED_PARSES = 10_000
 ROOT_NODE = 0
-
-
-class Constituent(NamedTuple):
-    label: str
-    start: int
-    end: int
-
 
 # What a node shows in a tree: a bracket, a word, or (None) just its children.
 Item = Constituent | str | None
@@ -266,14 +262,41 @@ class Forest:
                     found[item] += exp(inside[node] + outside[node] - inside[ROOT_NODE])
         return dict(found)
 
-    def root_children(self) -> dict[Constituent, float]:
-        """The inside score of each constituent right under the root, over all of its nodes."""
-        scores = defaultdict(list)
-        if (inside := self.inside) is not None:
-            for _, (node,) in self._edges[ROOT_NODE]:
-                if isinstance(item := self._items[node], Constituent):
-                    scores[item].append(inside[node])
-        return {item: log_sum(alike) for item, alike in scores.items()}
+    def entries(self, posteriors: dict[Constituent, float]) -> list[ChartEntry]:
+        """Each constituent right under the root, with the sum and the best over its nodes."""
+        inside = self.inside
+        if inside is None:
+            return []
+        nodes = defaultdict(list)
+        for _, (node,) in self._edges[ROOT_NODE]:
+            if isinstance(item := self._items[node], Constituent):
+                nodes[item].append(node)
+        entries = []
+        for item, alike in nodes.items():
+            best = max(alike, key=self.best_score)
+            scores = log_sum([inside[node] for node in alike]), posteriors.get(item, 0.0)
+            way = self._best[best], best_children(self, best, self._items.__getitem__)
+            entries.append(ChartEntry(item.start, item.end, item.label, *scores, *way))
+        return entries
+
+
+def best_children(
+    forest: Hypergraph, node: int, item_of: Callable[[int], Item]
+) -> tuple[Constituent | str, ...]:
+    """CKY's back-pointers: the children that a node has in its best derivation's tree."""
+
+    def score(edge: Edge) -> float:
+        return sum(map(forest.best_score, edge[1]), edge[0])
+
+    found = []
+    pending = list(reversed(max(forest.incoming(node), key=score)[1]))
+    while pending:
+        child = pending.pop()
+        if (item := item_of(child)) is None:
+            pending += reversed(max(forest.incoming(child), key=score)[1])
+        else:
+            found.append(item)
+    return tuple(found)
 
 
 def log_sum(scores: Sequence[float]) -> float:

@@ -3,11 +3,18 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from hdstore.trees.tree import Tree
 
 Status = Literal["ok", "no-parse", "fallback", "too-long"]
+Part = Literal["p1", "p2", "ptop"]
+
+
+class Constituent(NamedTuple):
+    label: str
+    start: int
+    end: int
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,12 @@ class Factor:
     dependent: str | None = None
     label: str | None = None  # and so do these, where there is no one rule
     dependent_label: str | None = None
+    conditions: str | None = None  # those of `level`, in words: "the label and head word"
+    # In a model with head words:
+    part: Part | None = None  # which factor of the head-dependency model it is, or is a step of
+    node: int | None = None  # the phrase that chooses it, by its place in preorder
+    position: int | None = None  # of the head word for p1; of the word that is chosen otherwise
+    step: str | None = None  # what it chooses, if its part takes several steps: "VP is the head"
 
     @property
     def logprob(self) -> float:
@@ -84,3 +97,25 @@ class ChartEntry:
     label: str
     logprob: float  # inside: the sum over all ways to build it
     posterior: float
+    best: float | None = None  # Viterbi: the log probability of the best way, if a model has one
+    children: tuple[Constituent | str, ...] = ()  # of that way: phrases and words
+
+    @property
+    def constituent(self) -> Constituent:
+        return Constituent(self.label, self.start, self.end)
+
+    @property
+    def rule(self) -> str | None:
+        """The rule at the top of the best way."""
+        if self.best is None:
+            return None
+        rhs = (child if isinstance(child, str) else child.label for child in self.children)
+        return " ".join([self.label, "->", *rhs])
+
+    @property
+    def splits(self) -> tuple[int, ...]:
+        """Where each child of the best way ends and the next begins."""
+        ends = [self.start]
+        for child in self.children[:-1]:
+            ends.append(ends[-1] + 1 if isinstance(child, str) else child.end)
+        return tuple(ends[1:])

@@ -10,9 +10,9 @@ from typing import Any
 
 from hdstore.errors import HdstoreError
 from hdstore.parser.chart import LEAF, Chart, Span
-from hdstore.parser.forest import ROOT_NODE, Constituent, Forest, Item
+from hdstore.parser.forest import ROOT_NODE, Forest, Item
 from hdstore.parser.kbest import Edge
-from hdstore.parser.results import ChartEntry
+from hdstore.parser.results import ChartEntry, Constituent
 from hdstore.parser.rules import EMPTY_PREFIX, Symbol, Word
 
 MAX_FOREST_EDGES = 1_500_000
@@ -64,18 +64,20 @@ def unfold(weights: Weights, tokens: Sequence[str]) -> Forest:
     return _Unfolding(weights, tokens).forest(tops)
 
 
-def chart_entries(weights: Weights, parses: Forest | None) -> list[ChartEntry]:
+def chart_entries(
+    weights: Weights, tokens: Sequence[str], parses: Forest | None
+) -> list[ChartEntry]:
     """All that the chart holds, narrow spans first, whether or not any of `parses` uses it."""
     tops = [
         ((start, end, label), [(0.0, context) for context in weights.contexts(label, start, end)])
         for start, end, label in sorted(weights.chart.entries())
     ]
-    inside = _Unfolding(weights, weights.chart.words).forest(tops).root_children()
     posteriors = parses.posteriors() if parses else {}
     entries = [
-        ChartEntry(item.start, item.end, item.label, logprob, posteriors.get(item, 0.0))
-        for item, logprob in inside.items()
-        if item.start < item.end or item in posteriors  # an empty label fits between any two words
+        entry
+        for entry in _Unfolding(weights, tokens).forest(tops).entries(posteriors)
+        # An empty label fits between any two words.
+        if entry.start < entry.end or entry.constituent in posteriors
     ]
     return sorted(entries, key=lambda entry: (entry.end - entry.start, entry.start, entry.label))
 

@@ -114,12 +114,12 @@ def test_symbols_can_be_renamed_or_hidden():
 def test_the_chart_shows_what_no_parse_uses():
     grammar = "S A B 1; A a 0.5; B b 0.2; C a b 0.3"
     forest, weights, _ = search(grammar, "ab")
-    found = [(e.label, exp(e.logprob), e.posterior) for e in chart_entries(weights, forest)]
+    found = [(e.label, exp(e.logprob), e.posterior) for e in chart_entries(weights, "xy", forest)]
     expected = [("A", 0.5, 1), ("B", 0.2, 1), ("C", 0.3, 0), ("S", 0.1, 1)]
     assert found == [pytest.approx(entry) for entry in expected]
     with pytest.raises(NoParseError, match=r'B "b" \+ A "a"') as failure:
         search(grammar, "ba")
-    assert [entry.label for entry in chart_entries(failure.value.weights, None)] == ["B", "A"]
+    assert [entry.label for entry in chart_entries(failure.value.weights, "yx", None)] == ["B", "A"]
 
 
 def trees_by_size(rules, words):
