@@ -1,5 +1,7 @@
-"""Where the SQL, the migrations and the data files are."""
+"""Where the SQL, the migrations, the data files and the user's cache are."""
 
+import os
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -21,3 +23,10 @@ QUERIES = _folder("queries")
 def query_text(name: str) -> str:
     """The text of `queries/NAME.sql`."""
     return (QUERIES / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def cache_folder() -> Path:
+    """It may not exist yet. Raises RuntimeError if the user has no home folder."""
+    named = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    usual = "Library/Caches" if sys.platform == "darwin" else ".cache"
+    return (Path(named) if named else Path.home() / usual) / "hdstore"

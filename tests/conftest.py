@@ -1,6 +1,7 @@
 """Fixtures for all the tests: data folders, real stores, and the command line."""
 
 import io
+import os
 import shutil
 import sys
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from hdstore.store.database import Database
+from tests import web
 
 DATA = Path(__file__).parent / "data"
 SHARED = Path(__file__).parents[2] / "shared"
@@ -21,6 +23,26 @@ def _away_from_the_users_stores(tmp_path_factory):
         patch.delenv("HDSTORE_DB", raising=False)
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_internet():
+    sys.addaudithook(web.refuse_other_hosts)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HDSTORE_MIRROR", "none in the tests")  # stops `fetch` in a child process too
+        for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+            patch.delenv(name)
+        patch.setenv("no_proxy", "*")  # or the system's own proxy settings would apply
+        yield
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """A web server on loopback. A failed download is tried again without waiting."""
+    monkeypatch.setattr("hdstore.text.downloads.WAITS", (0, 0, 0))
+    with web.Server() as started:
+        yield started
+        started.shutdown()
 
 
 @pytest.fixture(scope="session")

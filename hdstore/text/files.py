@@ -29,6 +29,10 @@ def display_name(path: PathLike) -> str:
     return name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
 
 
+def is_url(path: PathLike) -> bool:
+    return isinstance(path, str) and path.lower().startswith(("http://", "https://"))
+
+
 @contextmanager
 def naming_errors(name: str) -> Iterator[None]:
     """Turns a failure to open, read or unpack a file into an InputError."""

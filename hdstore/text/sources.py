@@ -1,11 +1,11 @@
-"""Finds the files of trees among paths, folders and archives."""
+"""Finds the files of trees among paths, folders, archives and URLs."""
 
 import io
 import lzma
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, cast
 
@@ -44,8 +44,9 @@ def find_sources(paths: Iterable[PathLike], reporter: Reporter = SILENT) -> Iter
     for path in paths:
         name = files.display_name(path)
         with files.naming_errors(name):
-            is_folder = os.fspath(path) not in (files.STDIN, "") and Path(path).is_dir()
-            is_file = Path(path).is_file()
+            is_local = os.fspath(path) not in (files.STDIN, "") and not files.is_url(path)
+            is_folder = is_local and Path(path).is_dir()
+            is_file = is_local and Path(path).is_file()
         if is_folder:
             contents = _folder_contents(Path(path), reporter)
         elif len(paths) > 1 and is_file and _passed_over(name, reporter):  # as in `folder/*`
@@ -84,7 +85,12 @@ def _file_contents(
     path: PathLike, reporter: Reporter, named: bool = False
 ) -> Iterator[tuple[str, bytes]]:
     name = files.display_name(path)
-    data = files.read_bytes(path)
+    if files.is_url(path):
+        from hdstore.text.downloads import download
+
+        data = files.gunzipped(download(os.fspath(path), reporter), name)
+    else:
+        data = files.read_bytes(path)
     if data.startswith(_ZIP_MAGIC):
         yield from _zip_contents(data, name, reporter)
     elif named and _OTHER_ARCHIVE.match(data):
@@ -94,6 +100,18 @@ def _file_contents(
 
 
 def _zip_contents(packed: bytes, name: str, reporter: Reporter) -> Iterator[tuple[str, bytes]]:
+    def is_wanted(member: str) -> bool:
+        return not _passed_over(f"{name}/{member}", reporter)
+
+    for member, data in zip_members(packed, name, is_wanted):
+        if _may_hold_trees(f"{name}/{member}", data, reporter):
+            yield f"{name}/{member}", data
+
+
+def zip_members(
+    packed: bytes, name: str, is_wanted: Callable[[str], object]
+) -> Iterator[tuple[str, bytes]]:
+    """The path and bytes of each wanted file in a .zip, sorted by path, within the limits."""
     try:
         with files.naming_errors(name), zipfile.ZipFile(io.BytesIO(packed)) as archive:
             members = sorted(archive.infolist(), key=_path_parts)
@@ -103,17 +121,16 @@ def _zip_contents(packed: bytes, name: str, reporter: Reporter) -> Iterator[tupl
                 parts = _path_parts(member)
                 if member.filename.endswith(("/", "\\")) or any(map(_is_hidden, parts)):
                     continue
-                member_name = "/".join([name, *parts])
-                if _passed_over(member_name, reporter):
+                if not is_wanted(path := "/".join(parts)):
                     continue
+                member_name = f"{name}/{path}"
                 files.check_size(member.file_size, limits.MAX_FILE_BYTES, member_name)
                 with archive.open(member) as stream:
                     chunks = files.chunks_of(cast(io.BufferedIOBase, stream))
                     data = files.gunzipped(files.gather(chunks, member_name), member_name)
                 size += len(data) - member.file_size
                 files.check_size(size, limits.MAX_ARCHIVE_BYTES, name)
-                if _may_hold_trees(member_name, data, reporter):
-                    yield member_name, data
+                yield path, data
     except (RuntimeError, ValueError, OverflowError, lzma.LZMAError) as error:
         # A password, a rare kind of compression, or damage that zipfile does not name.
         raise InputError(f"cannot be unpacked ({error}); unpack it first", name) from None
