@@ -6,7 +6,7 @@ import os
 import sqlite3
 import threading
 import weakref
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -81,15 +81,31 @@ class Database:
     def reading(self) -> Iterator[Connection]:
         """One snapshot of the store, whatever is written meanwhile."""
         self._require_open()
-        unlocked = self._reading_mode() == "immutable"
-        before = self._file_state() if unlocked else None
-        with explained(self.path), self._readers.begin() as connection:
+        with self.guarding(), explained(self.path), self._readers.begin() as connection:
             driver(connection).execute("BEGIN")
             # SQLite takes the snapshot at the first read, not at BEGIN.
             driver(connection).execute("PRAGMA schema_version").fetchall()
             yield connection
-        if unlocked and self._file_state() != before:
-            raise StoreError(f"{self.path}: the store changed while it was read. Try again")
+
+    @contextmanager
+    def guarding(self) -> Iterator[Callable[[], None]]:
+        """Fails if the file changes under a reader that can take no lock, and so has no snapshot.
+
+        It looks as the block ends, and whenever the function that it gives is called.
+        """
+        unlocked = self._reading_mode() == "immutable"
+        before = self._file_state()
+
+        def require_unchanged() -> None:
+            if unlocked and self._file_state() != before:
+                raise StoreError(f"{self.path}: the store changed while it was read. Try again")
+
+        try:
+            yield require_unchanged
+        except Exception:
+            require_unchanged()  # a mixture of two states can cause any error
+            raise
+        require_unchanged()
 
     @contextmanager
     def writing(self, task: str) -> Iterator[Connection]:

@@ -7,7 +7,8 @@ import pytest
 
 from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.store.database import Database
-from hdstore.store.querying.sql import run_sql, split_statements
+from hdstore.store.querying.sql import reading, run_sql, split_statements
+from tests.store.support import edit
 
 COUNTING = "WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up) "
 
@@ -130,6 +131,14 @@ def test_other_bad_statements_are_input_errors(db, statement):
         list(run_sql(db, statement))
 
 
+@pytest.mark.parametrize("write", [False, True])
+def test_regexp_on_text_that_is_not_utf8_is_not_taken_for_ctrl_c(cli, db, write):
+    statement = "SELECT 'a' REGEXP 'a' UNION ALL SELECT CAST(x'ff' AS TEXT) REGEXP 'a'"
+    result = cli("sql", statement, "--db", db.path, *["--write"] * write)
+    assert result.exit_code == 1
+    assert "REGEXP was given text that is not UTF-8" in result.stderr
+
+
 def test_an_endless_result_streams_in_constant_memory(db):
     rows = run_sql(db, COUNTING + "SELECT n FROM up")
     tracemalloc.start()
@@ -147,6 +156,35 @@ def test_rows_come_from_the_state_in_which_they_were_asked_for(db):
     rows = run_sql(db, "SELECT n FROM mine")
     run_sql(db, "DELETE FROM mine", write=True)
     assert (len(rows), rows[-1], list(rows) == list(rows)) == (900, (900,), True)
+
+
+@pytest.fixture
+def unlockable(db):
+    """A store of many rows, opened as by a user who may not write to it."""
+    run_sql(db, f"CREATE TABLE mine AS {COUNTING} SELECT n, 'old' x FROM up LIMIT 9000", write=True)
+    db.close()
+    with Database.open(db.path, read_only=True) as database:
+        yield database
+
+
+@pytest.mark.parametrize("change", ["UPDATE mine SET x = 'newer'", "DROP TABLE mine; VACUUM"])
+def test_a_read_only_store_that_changes_gives_no_row_of_the_new_state(unlockable, change):
+    rows, seen = run_sql(unlockable, "SELECT x FROM mine").stream(), set()
+    edit(unlockable.path, change)
+    with pytest.raises(StoreError, match="changed while it was read"):
+        seen.update(rows)
+    assert seen == {("old",)}
+
+
+def test_a_read_only_store_that_changes_under_a_search_is_not_called_damaged(unlockable):
+    def read_on():
+        with reading(unlockable) as connection:
+            cursor = connection.execute("SELECT x FROM mine")
+            edit(unlockable.path, "DROP TABLE mine; VACUUM")
+            cursor.fetchall()
+
+    with pytest.raises(StoreError, match="changed while it was read"):
+        read_on()
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")

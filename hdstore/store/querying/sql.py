@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 import sqlite3
-import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -41,6 +40,8 @@ _MISTAKES = (
     sqlite3.SQLITE_MISMATCH,
     sqlite3.SQLITE_TOOBIG,
 )
+# The driver says only this, whether a pattern was bad, its text was, or Ctrl-C was pressed.
+_FUNCTION_FAILED = "user-defined function raised exception"
 _MAPPED_BYTES = 1 << 30  # spares a new connection a system call for each page that it reads
 _BLANK = r"(?:\s|--[^\n]*+|/\*.*?(?:\*/|\Z))*+"
 _EMPTY_STATEMENT = re.compile(_BLANK + ";?", re.DOTALL)
@@ -78,19 +79,57 @@ def split_statements(script: str) -> list[str]:
 @contextmanager
 def reading(db: Database) -> Iterator[sqlite3.Connection]:
     """A connection of its own that sees one state of the store and can change no file."""
-    with explained(db.path), closing(db.connect()) as connection:
-        add_regexp(connection)
+    with (
+        db.guarding(),
+        explained(db.path),
+        closing(db.connect()) as connection,
+        _regexp_operator(connection),
+    ):
         connection.execute("PRAGMA query_only = ON")
-        connection.execute(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
+        if not db.read_only:  # with no lock the file may shrink, and reading its map would crash
+            connection.execute(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
         connection.execute("BEGIN")
         connection.set_authorizer(_authorize_reading)
         with _explained_mistakes(connection):
             yield connection
 
 
-def add_regexp(connection: sqlite3.Connection) -> None:
-    """SQLite has the REGEXP operator, but leaves its meaning to the application."""
-    connection.create_function("regexp", 2, _regexp, deterministic=True)
+def add_regexp(connection: sqlite3.Connection) -> Callable[[], BaseException]:
+    """Defines REGEXP, which SQLite leaves to the application. The result tells why it failed."""
+    compiled = lru_cache(maxsize=256)(re.compile)
+    answers, problem = 0, ""
+
+    @lru_cache(maxsize=0)  # keeps nothing, but counts each call before Ctrl-C can end it
+    def regexp(pattern: str | None, text: object) -> bool | None:
+        nonlocal answers, problem
+        found = None
+        if pattern is not None and text is not None:
+            try:
+                found = compiled(pattern).search(str(text)) is not None
+            except Exception as error:
+                problem = f"bad regular expression {pattern!r}: {error}"
+                raise
+        answers += 1
+        return found
+
+    def failure() -> BaseException:
+        if regexp.cache_info().misses == answers:  # so the driver could not make the call
+            return InputError("REGEXP was given text that is not UTF-8; hex() shows its bytes")
+        return InputError(problem) if problem else KeyboardInterrupt()
+
+    connection.create_function("regexp", 2, regexp, deterministic=True)
+    return failure
+
+
+@contextmanager
+def _regexp_operator(connection: sqlite3.Connection) -> Iterator[None]:
+    failure = add_regexp(connection)
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        if str(error) == _FUNCTION_FAILED:
+            raise failure() from None
+        raise
 
 
 @contextmanager
@@ -108,12 +147,13 @@ def _explained_mistakes(connection: sqlite3.Connection, statement: str = "") -> 
 
 def _read(db: Database, statements: list[str], parameters: Parameters) -> Iterator[Row]:
     """Yields the column names, then the rows."""
-    with reading(db) as connection:
+    with db.guarding() as require_unchanged, reading(db) as connection:
         for statement in statements:
             with _explained_mistakes(connection, statement):
                 cursor = connection.execute(statement, parameters)
         yield _column_names(cursor)
         while rows := cursor.fetchmany(100):
+            require_unchanged()
             yield from rows
 
 
@@ -133,12 +173,12 @@ def _write(db: Database, statements: list[str], parameters: Parameters) -> Rows:
 def _execute_all(
     connection: sqlite3.Connection, statements: list[str], parameters: Parameters
 ) -> Rows:
-    add_regexp(connection)
     before = connection.total_changes
-    for statement in statements:
-        with _explained_mistakes(connection, statement):
-            cursor = connection.execute(statement, parameters)
-            rows = cursor.fetchall()
+    with _regexp_operator(connection):
+        for statement in statements:
+            with _explained_mistakes(connection, statement):
+                cursor = connection.execute(statement, parameters)
+                rows = cursor.fetchall()
     return Rows(_column_names(cursor), rows, connection.total_changes - before)
 
 
@@ -154,32 +194,15 @@ def _authorize_reading(action: int, name: str | None, argument: str | None, *_: 
     return sqlite3.SQLITE_DENY if refused else sqlite3.SQLITE_OK
 
 
-_compiled = lru_cache(maxsize=256)(re.compile)
-# The driver hides what a function raises, so that a bad pattern would look just like Ctrl-C.
-_regexp_failure = threading.local()
-
-
-def _regexp(pattern: str | None, text: object) -> bool | None:
-    if pattern is None or text is None:
-        return None
-    try:
-        return _compiled(pattern).search(str(text)) is not None
-    except Exception as error:
-        _regexp_failure.message = f"bad regular expression {pattern!r}: {error}"
-        raise
-
-
 def _mistake(error: Exception, connection: sqlite3.Connection, statement: str) -> str | None:
     message = str(error)
     code = result_code(error) if isinstance(error, sqlite3.Error) else 0
     refused = code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH) or "cannot VACUUM" in message
     if refused and connection.execute("PRAGMA query_only").fetchone()[0]:
         return "this statement could change a file or a setting, so it needs --write"
-    if message == "user-defined function raised exception":
-        if failure := vars(_regexp_failure).pop("message", None):
-            return str(failure)
-        raise KeyboardInterrupt from None
-    return message + _hint(message, connection, statement) if code in _MISTAKES else None
+    if message == _FUNCTION_FAILED or code not in _MISTAKES:
+        return None
+    return message + _hint(message, connection, statement)
 
 
 def _hint(message: str, connection: sqlite3.Connection, statement: str) -> str:
