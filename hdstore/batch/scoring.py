@@ -15,7 +15,7 @@ from hdstore.trees.tree import ROOT, Tree
 def score_stream(
     cache: ModelCache, trees: Iterable[Tree | str], choice: ModelChoice
 ) -> Iterator[float]:
-    shaped = (_as_tree(tree, as_written=choice.grammar is not None) for tree in trees)
+    shaped = (as_tree(tree, as_written=choice.grammar is not None) for tree in trees)
     with cache.session() as session:
         model = session.model(choice)
         if hasattr(model, "score_many"):  # it can fetch the rows for many trees at once
@@ -25,7 +25,7 @@ def score_stream(
             yield from map(model.score, shaped)
 
 
-def _as_tree(given: Tree | str, as_written: bool) -> Tree:
+def as_tree(given: Tree | str, as_written: bool) -> Tree:
     """A tree from brackets; or the one given, under the root that a treebank's models expect."""
     if isinstance(given, Tree):
         return given if as_written or given.label == ROOT else Tree(ROOT, (given,))

@@ -1,7 +1,10 @@
 """Lines of text as sentences: plain tokens, `word/TAG` pairs, or prose."""
 
+import io
+import os
 import re
 import select
+import stat
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
@@ -94,5 +97,7 @@ def with_pauses(sentences: Iterable[Sentence]) -> Iterator[Sentence | Pause]:
 def _stdin_is_ready(seconds: float) -> bool:
     try:
         return bool(select.select([sys.stdin], [], [], seconds)[0])
-    except (OSError, ValueError):  # Windows cannot tell, but for sockets
-        return sys.stdin.seekable() and not sys.stdin.isatty()
+    except io.UnsupportedOperation:  # it is in memory
+        return True
+    except (OSError, ValueError):  # Windows can wait only for sockets, and only a file never lags
+        return stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)

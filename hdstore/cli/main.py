@@ -12,8 +12,9 @@ import typer
 
 from hdstore import __version__
 from hdstore.cli import console, corpus, evaluate, explain, grammar, inspect, parsing, search, train
-from hdstore.cli.interrupts import INTERRUPTED
+from hdstore.cli.interrupts import INTERRUPTED, undoing_on_termination
 from hdstore.cli.options import closing_stores, examples
+from hdstore.cli.windows import expand_paths, is_closed_pipe
 from hdstore.errors import HdstoreError
 from hdstore.tuning import tune_process
 
@@ -58,8 +59,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except SystemExit as ending:
         return int(ending.code or 0)
-    except BrokenPipeError:
-        return 0
     except KeyboardInterrupt:
         return INTERRUPTED
     except SystemError as error:
@@ -70,6 +69,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except HdstoreError as error:
         return _fail(str(error))
     except OSError as error:
+        if is_closed_pipe(error):
+            return 0
         place = f"{error.filename}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}")
     except MemoryError:
@@ -80,8 +81,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def _invoke(arguments: Sequence[str] | None) -> None:
+    command = typer.main.get_command(build_app())
+    expand_paths(command)
     try:
-        typer.main.get_command(build_app()).main(arguments, prog_name="hdstore")
+        command.main(arguments, prog_name="hdstore", windows_expand_args=False)
     except SystemExit as ending:
         # Typer ends a closed pipe with status 1, which here means bad input.
         if ending.code and not isinstance(ending.__context__, BrokenPipeError):
@@ -99,7 +102,8 @@ def main() -> NoReturn:
     """The process's entry point."""
     tune_process()
     console.use_utf8()
-    status = run()
+    with undoing_on_termination():
+        status = run()
     _release_stdout()
     gc.freeze()  # spares the interpreter a last collection of everything
     sys.exit(status)

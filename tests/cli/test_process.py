@@ -50,16 +50,17 @@ def test_a_slow_pipe_is_answered_line_by_line_until_ctrl_c(start, jobs):
         assert process.wait() == 130
 
 
-def test_ctrl_c_does_not_wait_for_compiled_code():
-    script = """if True:
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_does_not_wait_for_compiled_code(number):
+    script = f"""if True:
         import hashlib, os, signal, threading
-        from hdstore.cli.interrupts import ending_promptly
+        from hdstore.cli.interrupts import ending_promptly, undoing_on_termination
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        with ending_promptly():
-            threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with undoing_on_termination(), ending_promptly():
+            threading.Timer(0.5, os.kill, (os.getpid(), {number})).start()
             hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)  # like a kernel, but for an hour
     """
-    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 130
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 128 + number
 
 
 @pytest.mark.parametrize("arguments", [["parse"], ["generate", "-n", "100000"]])

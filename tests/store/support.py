@@ -68,6 +68,11 @@ def dump(path):
         return list(connection.iterdump())
 
 
+def log_size(path):
+    """The bytes that have been written to the store's write-ahead log, committed or not."""
+    return Path(f"{path}-wal").stat().st_size
+
+
 def table_sizes(path):
     names = rows(path, "SELECT name FROM sqlite_master WHERE type = 'table'")
     with closing(sqlite3.connect(path)) as connection:
@@ -100,12 +105,13 @@ def view_contents(path, views=None):
 
 _PAUSING = """
 import signal, sqlite3, sys
-from hdstore.cli.main import run
+from hdstore.cli import main
 from hdstore.store.sqlite import connections
 
-moment, *arguments = sys.argv[1:]
+moment, preparation = sys.argv.pop(1), sys.argv.pop(1)
+exec(preparation)
 signal.signal(signal.SIGINT, signal.default_int_handler)
-connections._CACHE_KIB = 16  # so that uncommitted pages reach the disk, as in a large load
+connections._WRITER_CACHE_KIB = 16  # so that uncommitted pages reach the disk, as in a large load
 connect = sqlite3.connect
 
 def pause_once(statement):
@@ -121,17 +127,17 @@ def traced(*args, **options):
     return connection
 
 sqlite3.connect = traced
-sys.exit(run(arguments))
+main()
 """
 
 
 @contextmanager
-def paused_command(moment, *arguments):
+def paused_command(moment, *arguments, preparation=""):
     """A real hdstore process, held before its first statement that contains `moment`.
 
-    A line on its stdin lets it go on.
+    It first runs the code `preparation`. A line on its stdin lets it go on.
     """
-    command = [sys.executable, "-c", _PAUSING, moment, *map(str, arguments)]
+    command = [sys.executable, "-c", _PAUSING, moment, preparation, *map(str, arguments)]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(command, cwd=CHECKOUT, text=True, **pipes) as process:
         try:

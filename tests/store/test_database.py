@@ -8,6 +8,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 
@@ -25,6 +26,7 @@ from tests.store.support import (
     dump,
     edit,
     load,
+    log_size,
     paused_command,
     rebuild,
     rows,
@@ -189,6 +191,7 @@ def test_a_killed_command_leaves_the_store_as_it_was(make_database, command, mom
     with make_database(MOTHS + WASPS) as database:
         before = dump(database.path)
     with paused_command(moment, *command, "--db", database.path) as process:
+        assert log_size(database.path) > 0, "nothing had reached the disk"
         process.kill()
         process.wait()
     with Database.open(database.path) as database:
@@ -204,6 +207,19 @@ def test_a_store_whose_creation_was_killed_can_be_created_again(tmp_path):
         Database.open(tmp_path / "new.db")
     with Database.open(tmp_path / "new.db", create=True) as database:
         assert check(database) == []
+
+
+def test_a_first_load_that_is_terminated_leaves_no_store(tmp_path):
+    preparation = """
+from hdstore.store.loading.deriving import Deriver
+finish = Deriver.finish
+Deriver.finish = lambda *args: (finish(*args), signal.raise_signal(signal.SIGTERM))
+"""
+    arguments = "load", SAMPLE, "--db", tmp_path / "new.db"
+    with paused_command("INSERT INTO word", *arguments, preparation=preparation) as process:
+        assert (tmp_path / "new.db").exists()
+        assert process.communicate("\n") == ("", "")
+    assert (process.returncode, files_in(tmp_path)) == (-signal.SIGTERM, {})
 
 
 def test_two_writers_and_a_reader(make_database, tmp_path, monkeypatch):
@@ -311,3 +327,18 @@ def test_a_reader_that_can_take_no_lock_notices_a_change(make_database):
         database.reading(),
     ):
         edit(path, "CREATE TABLE grown AS SELECT zeroblob(100000)")
+
+
+def test_an_old_sqlite_is_named(empty_store, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    monkeypatch.setattr(sqlite3, "sqlite_version", "3.34.1")
+    with pytest.raises(StoreError, match=r"needs SQLite 3\.35 .* has 3\.34\.1"):
+        Database.open(empty_store)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only there is //tmp/x the same file as /tmp/x")
+def test_a_windows_network_path_is_not_taken_for_a_host(empty_store):
+    on_a_share = PureWindowsPath(f"/{empty_store}")
+    assert on_a_share.drive.startswith("\\\\")
+    with closing(connections.connect(on_a_share, "immutable")) as connection:
+        assert connection.execute(COUNT_TREES).fetchall() == [(0,)]

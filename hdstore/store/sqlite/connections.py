@@ -9,12 +9,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, cast
 
+from hdstore.errors import StoreError
+
 if TYPE_CHECKING:
     from sqlalchemy import Connection, Engine
 
 # "immutable" reads the file alone: it takes no lock, and makes no -wal or -shm file.
 Mode = Literal["ro", "rw", "rwc", "immutable"]
 
+_OLDEST_SQLITE = (3, 35)  # the first with RETURNING and MATERIALIZED
 _READER_CACHE_KIB = 16_000
 # Even one file changes pages all over the counts, and each that does not fit is read twice.
 _WRITER_CACHE_KIB = 56_000
@@ -38,9 +41,14 @@ def traceless_mode(path: Path) -> Mode:
 
 def connect(path: Path, mode: Mode) -> sqlite3.Connection:
     """A connection that begins no transaction by itself, so that DDL can be rolled back too."""
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise StoreError(
+            f"hdstore needs SQLite {'.'.join(map(str, _OLDEST_SQLITE))} or later, but this Python "
+            f"has {sqlite3.sqlite_version}. Use a newer build of Python, or update its SQLite"
+        )
     options = "mode=ro&immutable=1" if mode == "immutable" else f"mode={mode}"
     connection = sqlite3.connect(
-        f"{path.as_uri()}?{options}",
+        f"{_uri(path)}?{options}",
         uri=True,
         isolation_level=None,
         check_same_thread=False,
@@ -51,6 +59,12 @@ def connect(path: Path, mode: Mode) -> sqlite3.Connection:
     # callback, and SQLite then abandons the statement as "interrupted".
     connection.set_progress_handler(lambda: None, _STEPS_BETWEEN_SIGNAL_CHECKS)
     return connection
+
+
+def _uri(path: Path) -> str:
+    """SQLite refuses a host, so that of a Windows network path is written as part of the path."""
+    location = path.as_uri().removeprefix("file://")
+    return f"file://{location}" if location.startswith("/") else f"file:////{location}"
 
 
 def engine_for(path: Path, mode: Callable[[], Mode]) -> Engine:
