@@ -11,6 +11,7 @@ from sqlalchemy import create_engine
 from hdstore.errors import StoreError
 from hdstore.models.tables import MODEL_TABLES
 from hdstore.resources import MIGRATIONS
+from hdstore.sample import SAMPLE
 from hdstore.store.database import Database
 from hdstore.store.exporting import export
 from hdstore.store.versions import formats, upgrade, views
@@ -19,13 +20,16 @@ from tests.store.make_fixtures import RELEASED_FORMATS, fixture_path
 from tests.store.support import (
     CHECKOUT,
     MOTHS,
+    WASPS,
     Notices,
     check,
     dump,
     edit,
     load,
+    log_size,
     paused_command,
     rows,
+    view_contents,
     write,
 )
 
@@ -54,16 +58,19 @@ def unpacked_fixture(revision, folder):
 
 @pytest.fixture
 def add_migration(tmp_path, monkeypatch):
-    """Makes the current format an old one, by a migration that copies `tree` and then runs SQL."""
+    """Makes the current format an old one, by a migration that copies `tree` and then runs SQL.
 
-    def add(statement):
+    Returns code that does the same in another process.
+    """
+
+    def add(statement, rebuild=False):
         folder = shutil.copytree(MIGRATIONS, tmp_path / "migrations")
         write(
             folder / "versions/9999_next.py",
             f"""
 import sqlalchemy as sa
 from alembic import op
-revision, down_revision = "9999", {known_formats()[-1]!r}
+revision, down_revision, rebuild = "9999", {known_formats()[-1]!r}, {rebuild}
 def upgrade():
     with op.batch_alter_table("tree", recreate="always") as tree:
         tree.add_column(sa.Column("genre", sa.Text))
@@ -73,6 +80,11 @@ def upgrade():
         monkeypatch.setattr(formats, "MIGRATIONS", folder)
         monkeypatch.setattr(upgrade, "MIGRATIONS", folder)
         known_formats.cache_clear()
+        return f"""
+from pathlib import Path
+from hdstore.store.versions import formats, upgrade
+formats.MIGRATIONS = upgrade.MIGRATIONS = Path({str(folder)!r})
+"""
 
     yield add
     known_formats.cache_clear()
@@ -136,6 +148,45 @@ def test_a_killed_upgrade_changes_nothing(tmp_path):
         process.kill()
         process.wait()
     assert dump(path) == before
+
+
+@pytest.mark.parametrize("rebuild", [True, False])
+def test_a_migration_can_ask_for_a_rebuild(make_database, add_migration, rebuild):
+    with make_database(MOTHS + WASPS) as database:
+        path, notices = database.path, Notices()
+    edit(path, USERS_OWN + "CREATE TRIGGER t AFTER DELETE ON node BEGIN DELETE FROM note; END;")
+    before = view_contents(path)
+    add_migration("DELETE FROM p1_count", rebuild)
+    with Database.open(path, reporter=notices) as database:
+        assert (view_contents(path) == before) == (check(database) == []) == rebuild
+    assert (("Rebuilding", 2, 2) in notices.steps) == rebuild
+    assert rows(path, "SELECT remark FROM note") == [("odd",)]  # no trigger of the user's fired
+
+
+def test_a_rebuild_that_fails_takes_its_migration_with_it(make_database, add_migration):
+    with make_database(MOTHS + WASPS) as database:
+        before = dump(database.path)
+    add_migration("UPDATE tree SET original = '(S (NP' WHERE id = 2", rebuild=True)
+    with pytest.raises(StoreError, match="tree 2"):
+        Database.open(database.path)
+    assert dump(database.path) == before
+    assert list(database.path.parent.glob("*.backup")) == []
+
+
+def test_an_upgrade_that_is_killed_while_it_rebuilds_is_done_next_time(
+    make_database, add_migration
+):
+    with make_database(SAMPLE) as database:
+        path, before = database.path, dump(database.path)
+    migration = add_migration("DELETE FROM p1_count", rebuild=True)
+    with paused_command("INTO dependency", "check", "--db", path, preparation=migration) as process:
+        assert log_size(path) > 0
+        process.kill()
+        process.wait()
+    assert dump(path) == before
+    with Database.open(path) as database:
+        assert check(database) == []
+    assert rows(path, "SELECT version_num FROM alembic_version") == [("9999",)]
 
 
 def test_the_schema_page_names_every_table():
