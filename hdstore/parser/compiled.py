@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 from zlib import crc32
 
-from numba import njit, types
+from numba import config, njit, types
 from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+from hdstore.errors import HdstoreError
 from hdstore.progress import Reporter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,6 +40,10 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
                 self.flush()
             return None
 
+    def save_overload(self, sig: object, data: object) -> None:
+        with suppress(OSError):  # such as a full disk: the next process compiles again
+            super().save_overload(sig, data)
+
 
 @overload
 def kernel(function: Function, /) -> Function: ...
@@ -65,6 +70,8 @@ def in_place_kernel(function: Function) -> Function:
 
 def subroutine(function: Function, **options: Any) -> Function:
     """A part of an in-place kernel; Python cannot call it."""
+    if config.DISABLE_JIT:
+        raise HdstoreError("NUMBA_DISABLE_JIT is set, but this model runs only compiled; unset it")
     dispatcher = njit(no_cpython_wrapper=True, **_IN_PLACE, **options)(function)
     template = dispatcher.get_call_template
     # Numba would compile it again for each constant and each width of integer that it is given.
