@@ -15,6 +15,7 @@ from hdstore.resources import DATA, MIGRATIONS, QUERIES
 from hdstore.store.database import Database
 
 SAMPLE = DATA / "sample.mrg"
+_DIGITS = 16  # of the fingerprint in its store's name
 
 
 def open_sample(reporter: Reporter = SILENT) -> Database:
@@ -40,6 +41,9 @@ def _open_or_build(path: Path, reporter: Reporter) -> Database:
         with Database.open(built, create=True) as database:
             load(database, MODEL_TABLES, SAMPLE, name="sample")
         built.replace(path)
+    for other in set(path.parent.glob(f"sample-{'[0-9a-f]' * _DIGITS}.db")) - {path}:
+        with suppress(OSError):  # another version's, which on Windows may be in use
+            other.unlink()
     return Database.open(path, reporter=reporter, read_only=True)
 
 
@@ -51,7 +55,7 @@ def _fingerprint() -> str:
     for folder, pattern in (DATA, "*.*"), (MIGRATIONS, "*.py"), (QUERIES, "*.sql"), *counting:
         for path in sorted(folder.rglob(pattern)):
             digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    return digest.hexdigest()[:_DIGITS]
 
 
 def _cache_folder() -> Path:

@@ -43,3 +43,11 @@ def test_the_sample_needs_no_cache_folder(cache):
 def test_the_sample_cannot_be_changed(sample_database):
     with pytest.raises(StoreError, match="read-only"):
         unload(sample_database, "sample")
+
+
+def test_building_a_sample_removes_those_of_other_versions(cache):
+    sampled()
+    unrelated = write(cache / "hdstore/sample-of-mine.db", "keep")
+    write(sample.SAMPLE, WASPS)
+    path, _ = sampled()
+    assert set(path.parent.iterdir()) == {path, unrelated}
