@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hdstore.cli.console import reporter
 from hdstore.cli.options import EncodingOption, examples
 
 if TYPE_CHECKING:
@@ -50,7 +51,9 @@ def evaluate(
     """Score parses against gold trees (PARSEVAL)."""
     from hdstore.evaluation.parseval import evaluate_files
 
-    scores = evaluate_files(gold, test, max_length=max_length, evalb=evalb, encoding=encoding)
+    scores = evaluate_files(
+        gold, test, max_length=max_length, evalb=evalb, encoding=encoding, reporter=reporter()
+    )
     if output_format is ScoreFormat.json:
         print(json.dumps(scores.as_dict(), ensure_ascii=False))
     else:

@@ -4,19 +4,22 @@ A blank line may be a failed parse or mere layout. It is taken for a failure onl
 files then hold the same number of sentences.
 """
 
+import re
 from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from hdstore.errors import InputError
+from hdstore.progress import Reporter
 from hdstore.text.decoding import decode
 from hdstore.text.sources import find_sources
 from hdstore.text.words import normalize
 from hdstore.trees.reading import read_trees
-from hdstore.trees.tree import Tree
+from hdstore.trees.tree import ROOT, Tree
 
 _WORDS_SHOWN = 6
+_WRAPPER = re.compile(r"\( ?(ROOT|VROOT|S1|) ?\(")
 
 
 class Pair(NamedTuple):
@@ -33,6 +36,7 @@ class _Entry(NamedTuple):
     source: str
     line: int
     is_blank: bool = False
+    original: str = ""
 
 
 def word_difference(gold: Tree, test: Tree) -> str | None:
@@ -55,7 +59,11 @@ def _quoted(words: list[str]) -> str:
 
 
 def pairs_of_files(
-    gold_path: str | Path, test_path: str | Path, max_length: int | None, encoding: str | None
+    gold_path: str | Path,
+    test_path: str | Path,
+    max_length: int | None,
+    encoding: str | None,
+    evalb_notices: Reporter,
 ) -> list[Pair]:
     """The test file may hold parses of all the gold trees, or of those within `max_length`."""
     if str(gold_path) == str(test_path) == "-":
@@ -64,6 +72,7 @@ def pairs_of_files(
     gold_trees = [entry for entry in gold if entry.tree]
     if not gold_trees:
         raise InputError("there is no gold tree to score", str(gold_path))
+    _report_counted_root(gold + test, evalb_notices)
     gold_readings = [gold_trees, _without_blanks(gold), gold]
     if max_length is not None:
         gold_readings.append([entry for entry in gold_trees if _length(entry) <= max_length])
@@ -85,8 +94,21 @@ def _entries(path: str | Path, encoding: str | None) -> Iterator[_Entry]:
         entries = [_Entry(None, source.name, at, True) for at, line in lines if not line.strip()]
         if text.strip():
             trees = read_trees(text, source.name, empties=True)
-            entries += [_Entry(read.tree, source.name, read.line) for read in trees]
+            entries += [
+                _Entry(read.tree, source.name, read.line, original=read.original) for read in trees
+            ]
         yield from sorted(entries, key=lambda entry: entry.line)
+
+
+def _report_counted_root(entries: list[_Entry], reporter: Reporter) -> None:
+    for entry in entries:
+        if entry.tree and (wrapper := _WRAPPER.match(entry.original)):
+            root = f"the label {wrapper[1]}" if wrapper[1] else "no label"
+            reporter.notice(
+                f"{entry.source}:{entry.line}: the outermost bracket has {root}, and is not "
+                f"scored. evalb with COLLINS.prm agrees only if such brackets are labelled {ROOT}."
+            )
+            return
 
 
 def _length(entry: _Entry) -> int:

@@ -15,6 +15,7 @@ from hdstore.evaluation.brackets import (
     tagged_words,
 )
 from hdstore.evaluation.scores import BracketScores, Scores
+from hdstore.progress import SILENT, Reporter
 from hdstore.text.words import normalize
 from hdstore.trees.tree import Tree
 
@@ -51,9 +52,11 @@ def evaluate_files(
     max_length: int | None = None,
     evalb: bool = False,
     encoding: str | None = None,
+    reporter: Reporter = SILENT,
 ) -> Scores:
     """`evaluate` over files or folders of trees. A blank line or `(())` is a failed parse."""
-    return _score(pairs_of_files(gold, test, max_length, encoding), max_length, evalb)
+    pairs = pairs_of_files(gold, test, max_length, encoding, reporter if evalb else SILENT)
+    return _score(pairs, max_length, evalb)
 
 
 def _score(pairs: Iterable[Pair], max_length: int | None, evalb: bool) -> Scores:

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 FIRST = "(S (NP (N time)) (VP (V flies) (PP (P like) (NP (D an) (N arrow)))))"
 
 
@@ -22,3 +24,12 @@ def test_a_missing_file_is_named(cli, examples):
     result = cli("eval", examples / "arrow.mrg", "lost.mrg")
     assert (result.exit_code, result.stdout) == (1, "")
     assert "lost.mrg" in result.stderr
+
+
+@pytest.mark.parametrize(("root", "shown"), [("ROOT", "ROOT"), ("", "no label"), ("TOP", None)])
+def test_evalb_says_when_evalb_would_count_the_root(cli, tmp_path, root, shown):
+    (tmp_path / "gold.mrg").write_text(f"({root} {FIRST})\n" * 2)
+    assert cli("eval", "gold.mrg", "gold.mrg").stderr == ""
+    notices = cli("eval", "gold.mrg", "gold.mrg", "--evalb").stderr.splitlines()
+    assert len(notices) == bool(shown)
+    assert all(notice.startswith("gold.mrg:1: ") and shown in notice for notice in notices)
