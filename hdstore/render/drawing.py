@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import count
 
-from hdstore.render.text import place
+from hdstore.render.dependencies import draw_dependencies
+from hdstore.render.text import highlighted, place
 from hdstore.text.tables import display_width, printable
+from hdstore.trees.drawing.arcs import dependency_arcs, marked_words
 from hdstore.trees.heads import HeadFinder, headed_nodes
 from hdstore.trees.tree import Tree
 
@@ -27,31 +31,43 @@ class _Box:
     centre: int = 0
 
 
-def draw_tree(tree: Tree, width: int = 80, finder: HeadFinder | None = None) -> str:
-    """The tree in `width` columns; with a `finder`, each phrase shows its head word."""
-    boxes = _boxes(tree, finder)
+def draw_tree(
+    tree: Tree, width: int = 80, finder: HeadFinder | None = None, marked: Collection[int] = ()
+) -> str:
+    """The tree in `width` columns; with a `finder`, each phrase shows its head word.
+
+    `marked` nodes and words, given by their places in `tree.walk()`, stand out.
+    """
+    if arcs := dependency_arcs(tree):
+        return draw_dependencies(tree.words(), tree.tags(), arcs, width, marked_words(tree, marked))
+    boxes = _boxes(tree, finder, marked)
     for gap in (2, 1):
         if _lay_out(boxes, gap) <= width:
             return "\n".join(_top_down(boxes))
     return "\n".join(_outline(boxes[0], width))
 
 
-def _boxes(tree: Tree, finder: HeadFinder | None) -> list[_Box]:
+def _boxes(tree: Tree, finder: HeadFinder | None, marked: Collection[int]) -> list[_Box]:
     """The boxes in preorder."""
+    places = count()
+
+    def shown(text: str) -> str:
+        return highlighted(printable(text), next(places) in marked)
+
     heads = iter(headed_nodes(tree, finder) if finder else ())
     boxes = []
     pending: list[tuple[Tree | str, _Box]] = [(tree, _Box("", depth=-1))]
     while pending:
         node, parent = pending.pop()
         if isinstance(node, str):
-            box = _Box("", printable(node))
+            box = _Box("", shown(node))
         else:
             headed = next(heads, None)
             if node.is_tag or not node.children:
-                box = _Box(printable(node.label), printable("".join(node.words())) or EMPTY)
+                box = _Box(shown(node.label), "".join(map(shown, node.words())) or EMPTY)
             else:
                 head = f"[{headed.head_word or EMPTY}]" if headed else ""
-                box = _Box(printable(node.label + head))
+                box = _Box(shown(node.label + head))
                 pending.extend((child, box) for child in reversed(node.children))
         box.depth = parent.depth + 1
         parent.children.append(box)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from hdstore.explanation import Explanation
-from hdstore.parser.results import Parse, ParseResult, log_product
+from hdstore.parser.results import Constituent, Parse, ParseResult, log_product
 from hdstore.render.page_tables import chart_table, factor_table, number
 from hdstore.render.results import trouble
 from hdstore.resources import DATA
 from hdstore.store.querying.examples import ExampleFinder
-from hdstore.trees.drawing.arcs import arcs_picture, tree_arcs
+from hdstore.trees.drawing.arcs import arcs_picture, dependency_arcs, tree_arcs
 from hdstore.trees.drawing.markup import DIFFERENCE_COLOUR, FONT, HEAD_COLOUR, Picture, escaped
-from hdstore.trees.drawing.svg import Bracket, tree_picture
+from hdstore.trees.drawing.svg import tree_picture
 from hdstore.trees.heads import HeadFinder, headed_nodes
 from hdstore.trees.tree import Tree
 
@@ -40,7 +40,7 @@ def parse_page(
                 )
         articles.append(sections)
     title = " ".join(sentences[0].tokens) if len(sentences) == 1 else f"{len(sentences)} sentences"
-    return _page(title, articles)
+    return page(title, articles)
 
 
 def explanation_page(
@@ -55,10 +55,10 @@ def explanation_page(
         _readings(result, finder),
         *_reasons(explanation, examples),
     ]
-    return _page(" ".join(result.tokens), [sections])
+    return page(" ".join(result.tokens), [sections])
 
 
-def _page(title: str, articles: Iterable[Sequence[str]]) -> str:
+def page(title: str, articles: Iterable[Sequence[str]]) -> str:
     theme = f":root {{ --font: {FONT}; --head: {HEAD_COLOUR}; --differs: {DIFFERENCE_COLOUR}; }}"
     style = (DATA / "page.css").read_text(encoding="utf-8")
     body = "\n".join("\n".join(("<article>", *sections, "</article>")) for sections in articles)
@@ -112,10 +112,7 @@ def _readings(result: ParseResult, finder: HeadFinder | None) -> str:
 
 
 def _reading(rank: int, parse: Parse, rival: Tree, finder: HeadFinder | None) -> str:
-    pictures = [tree_picture(parse.tree, finder, _brackets(parse.tree) - _brackets(rival))]
-    if finder and (arcs := tree_arcs(parse.tree, finder)):
-        different = set(arcs) - set(tree_arcs(rival, finder))
-        pictures.append(arcs_picture(parse.tree.words(), arcs, different))
+    pictures = _pictures(parse.tree, rival, finder)
     caption = f"<b>Reading {rank}</b>"
     if parse.logprob is not None:
         caption += f'<span class="note">P(tree) = {number(parse.logprob)}</span>'
@@ -127,11 +124,29 @@ def _reading(rank: int, parse: Parse, rival: Tree, finder: HeadFinder | None) ->
     basis = max(picture.width for picture in pictures) * _SMALLEST_SCALE + 40
     return (
         f'<figure class="card" style="flex-basis: {max(basis, 360):.0f}px">'
-        f"<figcaption>{caption}</figcaption>\n{''.join(map(_framed, pictures))}</figure>\n"
+        f"<figcaption>{caption}</figcaption>\n{''.join(map(framed, pictures))}</figure>\n"
     )
 
 
-def _framed(picture: Picture) -> str:
+def _pictures(tree: Tree, rival: Tree, finder: HeadFinder | None) -> list[Picture]:
+    """Its phrases and its arcs, where it has them, with what the `rival` lacks marked."""
+    words, tags = tree.words(), tree.tags()
+    if arcs := dependency_arcs(tree):
+        rivals = zip(dependency_arcs(rival), rival.tags(), strict=False)
+        moved = {arc.dependent for arc, _ in set(zip(arcs, tags, strict=True)) - set(rivals)}
+        return [arcs_picture(words, arcs, moved, tags)]
+    places = (place for place, node in enumerate(tree.walk()) if isinstance(node, Tree))
+    shared = set(_brackets(rival))
+    own = {place for place, one in zip(places, _brackets(tree), strict=True) if one not in shared}
+    pictures = [tree_picture(tree, finder, own)]
+    if finder and (arcs := tree_arcs(tree, finder)):
+        moved = {arc.dependent for arc in set(arcs) - set(tree_arcs(rival, finder))}
+        pictures.append(arcs_picture(words, arcs, moved))
+    return pictures
+
+
+def framed(picture: Picture) -> str:
+    """A picture that shrinks a little to fit, and then scrolls."""
     least = picture.width * _SMALLEST_SCALE
     return f'<div class="picture" style="--least: {least:.0f}px">{picture.svg()}</div>'
 
@@ -142,9 +157,9 @@ def _percent(p: float) -> str:
     return "&gt; 99.9%" if 0.9995 < p < 1 - 1e-12 else f"{p:.1%}"
 
 
-def _brackets(tree: Tree | None) -> set[Bracket]:
+def _brackets(tree: Tree | None) -> list[Constituent]:
     nodes = headed_nodes(tree, lambda label, children: 0) if tree else []
-    return {(node.label, node.start, node.stop) for node in nodes}
+    return [Constituent(node.label, node.start, node.stop) for node in nodes]
 
 
 def _reasons(explanation: Explanation, examples: ExampleFinder | None) -> Iterator[str]:

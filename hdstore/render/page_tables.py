@@ -5,11 +5,10 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 from math import log
 
-from hdstore.parser.results import ChartEntry, Factor, log_product
+from hdstore.parser.results import ChartEntry, Constituent, Factor, log_product
 from hdstore.render.text import probability
 from hdstore.store.querying.examples import Example, ExampleFinder, example_keys
 from hdstore.trees.drawing.markup import escaped
-from hdstore.trees.drawing.svg import Bracket
 
 _LABELS_IN_CELL = 4
 _WORDS_OF_SPAN = 7
@@ -112,7 +111,7 @@ def _example(example: Example) -> str:
 
 
 def chart_table(
-    entries: Iterable[ChartEntry], tokens: Sequence[str], used: Collection[Bracket]
+    entries: Iterable[ChartEntry], tokens: Sequence[str], used: Collection[Constituent]
 ) -> str:
     """The CKY triangle: row `start`, column `end`. The labels in `used` come first."""
     cells = defaultdict(list)
@@ -130,7 +129,7 @@ def chart_table(
     )
 
 
-def _cell(entries: list[ChartEntry], used: Collection[Bracket]) -> str:
+def _cell(entries: list[ChartEntry], used: Collection[Constituent]) -> str:
     def is_used(entry: ChartEntry) -> bool:
         return (entry.label, entry.start, entry.end) in used
 

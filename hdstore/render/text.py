@@ -11,6 +11,11 @@ def pad(text: str, width: int) -> str:
     return text + " " * (width - display_width(text))
 
 
+def highlighted(text: str, is_marked: bool) -> str:
+    """With no colour, so that a pipe or a file keeps it."""
+    return f"«{text}»" if is_marked else text
+
+
 def clip(text: str, length: int) -> str:
     text = printable(text)
     return text if len(text) <= length else text[: length - 1] + "…"

@@ -10,6 +10,7 @@ FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 HEAD_COLOUR = "#2f74c0"
 DIFFERENCE_COLOUR = "#d1571a"
 LINE_COLOUR = "#8b93a1"
+MARKED = f'class="marked" fill="{DIFFERENCE_COLOUR}"'  # the attributes of text that stands out
 
 _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 

@@ -1,12 +1,18 @@
-"""Trees as SVG: the sentence on one line, and each phrase's head word under its label."""
+"""Trees as SVG: the sentence on one line, and each phrase's head word under its label.
+
+A dependency tree is drawn as arcs. `marked` nodes and words, given by their places in
+`tree.walk()`, are drawn in another colour.
+"""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import count
 
+from hdstore.trees.drawing.arcs import arcs_picture, dependency_arcs, marked_words
 from hdstore.trees.drawing.markup import (
-    DIFFERENCE_COLOUR,
     HEAD_COLOUR,
     LINE_COLOUR,
+    MARKED,
     Picture,
     svg_path,
     svg_text,
@@ -14,8 +20,6 @@ from hdstore.trees.drawing.markup import (
 )
 from hdstore.trees.heads import HeadFinder, headed_nodes
 from hdstore.trees.tree import Tree
-
-Bracket = tuple[str, int, int]  # a label, and the span of its words
 
 _MARGIN = 10
 _GAP = 12  # between sisters
@@ -44,9 +48,9 @@ class _Box:
         return self.left + self.offset
 
 
-def tree_svg(tree: Tree, finder: HeadFinder | None = None) -> str:
+def tree_svg(tree: Tree, finder: HeadFinder | None = None, marked: Collection[int] = ()) -> str:
     """With a `finder`, head words are shown, and the edge to each head child is heavier."""
-    return tree_picture(tree, finder).svg()
+    return tree_picture(tree, finder, marked).svg()
 
 
 def trees_svg(trees: Iterable[Tree], finder: HeadFinder | None = None) -> str:
@@ -59,10 +63,9 @@ def trees_svg(trees: Iterable[Tree], finder: HeadFinder | None = None) -> str:
     return Picture(width, height, "Parse trees", "\n".join(groups)).svg()
 
 
-def tree_picture(
-    tree: Tree, finder: HeadFinder | None, marked: Collection[Bracket] = ()
-) -> Picture:
-    """The `marked` brackets are drawn in another colour."""
+def tree_picture(tree: Tree, finder: HeadFinder | None, marked: Collection[int] = ()) -> Picture:
+    if arcs := dependency_arcs(tree):
+        return arcs_picture(tree.words(), arcs, marked_words(tree, marked), tree.tags())
     boxes = _boxes(tree, finder, marked)
     _lay_out(boxes)
     word_row = max(box.row for box in boxes)
@@ -78,9 +81,8 @@ def tree_picture(
     shapes = []
     for box in boxes:
         y = top(box) + _LINE - 2
-        colour = f' fill="{DIFFERENCE_COLOUR}"' if box.is_marked else ""
-        style = "" if box.is_word else f'font-size="13" font-weight="600"{colour}'
-        shapes.append(svg_text(box.x, y, box.text, style))
+        font = "" if box.is_word else 'font-size="13" font-weight="600"'
+        shapes.append(svg_text(box.x, y, box.text, f"{font} {MARKED * box.is_marked}".strip()))
         if box.head_word:
             y += _LINE
             style = f'font-size="12" font-style="italic" fill="{HEAD_COLOUR}"'
@@ -95,24 +97,26 @@ def tree_picture(
     return Picture(boxes[0].width + 2 * _MARGIN, height, " ".join(tree.words()), "\n".join(shapes))
 
 
-def _boxes(tree: Tree, finder: HeadFinder | None, marked: Collection[Bracket]) -> list[_Box]:
+def _boxes(tree: Tree, finder: HeadFinder | None, marked: Collection[int]) -> list[_Box]:
     """In preorder."""
     nodes = headed_nodes(tree, finder or (lambda label, children: 0))
     in_preorder = enumerate(nodes)
+    is_marked = (place in marked for place in count())
     boxes = []
-    pending: list[tuple[Tree | str, _Box]] = [(tree, _Box("", -1))]
+    pending: list[tuple[Tree | str | None, _Box]] = [(tree, _Box("", -1))]
     while pending:
         item, parent = pending.pop()
-        if isinstance(item, str):
-            box = _Box(item, parent.row + 1, is_word=True)
+        if item is None:
+            box = _Box(_EMPTY, parent.row + 1, is_word=True)
+        elif isinstance(item, str):
+            box = _Box(item, parent.row + 1, is_word=True, is_marked=next(is_marked))
         else:
             index, node = next(in_preorder)
-            box = _Box(item.label, parent.row + 1)
-            box.is_marked = (node.label, node.start, node.stop) in marked
+            box = _Box(item.label, parent.row + 1, is_marked=next(is_marked))
             if finder:
                 box.head_word = node.head_word if node.children else ""
                 box.is_head = index > 0 and nodes[node.parent].head_child == index
-            pending.extend((child, box) for child in reversed(item.children or (_EMPTY,)))
+            pending.extend((child, box) for child in reversed(item.children or (None,)))
         parent.children.append(box)
         boxes.append(box)
     return boxes
