@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from hdstore.errors import InputError
 from hdstore.progress import SILENT, Reporter
@@ -28,6 +28,10 @@ class ModelChoice:
     fast: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(spelled := cast(object, self.smoothing), str):  # as on the command line
+            if spelled not in ("default", "none"):
+                raise InputError(f"smoothing is {spelled!r}; give True or False")
+            object.__setattr__(self, "smoothing", spelled == "default")
         if self.model is not None and self.grammar is not None:
             raise InputError("give --model or --grammar, not both")
         if self.grammar is None and self.name not in MODELS:
