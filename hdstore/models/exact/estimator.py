@@ -13,6 +13,22 @@ from hdstore.parser.unfolding import Weights
 from hdstore.trees.heads import HeadedNode, HeadFinder
 from hdstore.trees.tree import Tree
 
+# What each back-off level conditions on, by the view that holds it.
+_CONDITIONS = {
+    "p1_share": "the label and head word",
+    "p1_backoff": "the label and the head word's tags",
+    "p2_share": "the rule, slot and head word",
+    "slot_share": "the rule and slot",
+    "child_share": "the label and the parent's head word",
+    "head_children": "the label",
+    "head_words": "the label",
+    "parent_share": "the label and its parent",
+    "label_rules": "the label",
+    "lexicon_share": "the tag",
+    "lexicon_weight": "the tag, which is open to any known word",
+    "lexicon_unknown": "the tag, for a class of unknown words",
+}
+
 
 class Estimator(ABC):
     """All words here are as the lexicon spells them: normalized, or an unknown word's class."""
@@ -79,4 +95,7 @@ def factor(
 ) -> Factor:
     p, n, total, level = estimate
     span = node.start, node.stop
-    return Factor(view, event, p, span, n, total, level, head, rule, slot, dependent)
+    keys = head, rule, slot, dependent
+    return Factor(
+        view, event, p, span, n, total, level, *keys, conditions=_CONDITIONS.get(level or "")
+    )

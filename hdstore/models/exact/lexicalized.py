@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from math import log
 from random import Random
@@ -113,15 +114,17 @@ class Lexicalized(Estimator):
         form = "_smoothed" if self.smoothing else ""
         head = nodes[0].head_word
         event = f"{shown(head)} heads the sentence"
-        yield factor(f"ptop{form}", event, self.ptop(head), nodes[0], head=head)
-        for node in nodes:
+        ptop = factor(f"ptop{form}", event, self.ptop(head), nodes[0], head=head)
+        yield replace(ptop, part="ptop", node=0, position=nodes[0].head_position)
+        for index, node in enumerate(nodes):
             rule, head = rule_at(node, nodes), node.head_word
             event = f"{rule.text} | {node.label}, {shown(head)}"
-            yield factor(f"p1{form}", event, self.p1(rule, head), node, head=head, rule=rule.text)
+            p1 = factor(f"p1{form}", event, self.p1(rule, head), node, head=head, rule=rule.text)
+            yield replace(p1, part="p1", node=index, position=node.head_position)
             for context in self._child_events(rule, head):
                 child = nodes[node.children[context.slot - 1]]
                 filled = context._replace(dependent=child.head_word)
-                yield factor(
+                p2 = factor(
                     self.child_view + form,
                     self.describe_child(filled),
                     self.child(filled),
@@ -131,6 +134,7 @@ class Lexicalized(Estimator):
                     slot=None if filled.slot == rule.head_slot else filled.slot,
                     dependent=None if filled.slot == rule.head_slot else filled.dependent,
                 )
+                yield replace(p2, part="p2", node=index, position=child.head_position)
 
     def sample(self, random: Random) -> Tree:
         tags = self.tags
