@@ -58,8 +58,8 @@ def test_windows_expands_wildcards_in_paths_only(on_windows, tmp_path, capsys):
     capsys.readouterr()
     assert on_windows("sql", "SELECT treebank, trees FROM treebanks", "--format", "csv") == 0
     assert capsys.readouterr().out == "treebank,trees\n*,2\n"
-    assert on_windows("parse", "*", "--model", "pcfg", "--db", "*.db") == 0
-    assert " *)" in capsys.readouterr().out
+    assert on_windows("parse", "*", *EXACT, "--format", "json", "--db", "*.db") == 0
+    assert '"tokens": ["*"]' in capsys.readouterr().out
 
 
 def test_a_closed_pipe_ends_quietly_on_windows(on_windows, make_database, monkeypatch, capsys):
