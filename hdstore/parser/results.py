@@ -72,6 +72,7 @@ class Factor:
     dependent: str | None = None
     label: str | None = None  # and so do these, where there is no one rule
     dependent_label: str | None = None
+    read_from: str | None = None  # the view that the parser reads it from, if that is not `view`
     conditions: str | None = None  # those of `level`, in words: "the label and head word"
     # In a model with head words:
     part: Part | None = None  # which factor of the head-dependency model it is, or is a step of
