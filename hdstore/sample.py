@@ -2,16 +2,14 @@
 
 import atexit
 import hashlib
-import os
 import shutil
-import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 from hdstore.errors import StoreError
 from hdstore.progress import SILENT, Reporter
-from hdstore.resources import DATA, MIGRATIONS, QUERIES
+from hdstore.resources import DATA, MIGRATIONS, QUERIES, cache_folder
 from hdstore.store.database import Database
 
 SAMPLE = DATA / "sample.mrg"
@@ -22,7 +20,7 @@ def open_sample(reporter: Reporter = SILENT) -> Database:
     """The sample, read-only. With no cache folder to write to, it is built for this process."""
     name = f"sample-{_fingerprint()}.db"
     with suppress(OSError, RuntimeError, StoreError):  # RuntimeError: there is no home folder
-        return _open_or_build(_cache_folder() / name, reporter)
+        return _open_or_build(cache_folder() / name, reporter)
     folder = tempfile.mkdtemp(prefix="hdstore-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return _open_or_build(Path(folder) / name, reporter)
@@ -56,9 +54,3 @@ def _fingerprint() -> str:
         for path in sorted(folder.rglob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:_DIGITS]
-
-
-def _cache_folder() -> Path:
-    named = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    usual = "Library/Caches" if sys.platform == "darwin" else ".cache"
-    return (Path(named) if named else Path.home() / usual) / "hdstore"
