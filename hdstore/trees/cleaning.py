@@ -11,9 +11,11 @@ import unicodedata
 from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import split_tokens
+from hdstore.trees.annotation import NO_ANNOTATION, Annotation, EmptyElement, Sentence
+from hdstore.trees.bounds import check_length, check_token, too_deep
 from hdstore.trees.formats import corpussearch
 from hdstore.trees.formats.corpussearch import Dialect
-from hdstore.trees.tree import ROOT, Tree
+from hdstore.trees.tree import ROOT, AnnotatedTree, Tree
 
 _WRAPPERS = frozenset({"", ROOT, "ROOT", "VROOT", "S1"})
 _INNER_WRAPPERS = _WRAPPERS - {"S1"}  # below the root, S1 is an ordinary label
@@ -21,76 +23,87 @@ _NOT_TEXT = frozenset({"-NONE-", "CODE"})
 _DROPPED = "("  # stands for the label of a phrase that is left out; no real label has a bracket
 _FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
 _INDICES = re.compile(r"(?<=.)(?:[-=][0-9]+)+$")
+_INDEX = re.compile(r"[-=][0-9]+(?=[-=]|$)")
+_COINDEX = re.compile(r"(?<=.)-([0-9]{1,9})(?=[-=]|$)")
 _MAX_REMEMBERED_PIECES = 200_000
 
 # A label; its word ('' for an empty constituent, None for a phrase or a leaf that is dropped);
-# and how many phrases end after the leaf (-1 if a phrase opens). Plain tuples unpack fastest.
-_Piece = tuple[str, str | None, int]
+# how many phrases end after the leaf (-1 if a phrase opens); and what else the piece says. An
+# empty element's position is filled in later, as is its label if it is ''. Tuples unpack fastest.
+_Piece = tuple[str, str | None, int, Annotation | None, EmptyElement | None]
 _PIECES: dict[tuple[Dialect, bool], dict[str, _Piece]] = {}
 
 
-def clean(original: str, dialect: Dialect, empties: bool) -> Tree | None:
-    """The tree without traces and function tags, under TOP, or None if no word is left.
+def clean(original: str, dialect: Dialect, empties: bool) -> Sentence | None:
+    """The tree under TOP, with traces and function tags set apart, or None if no word is left.
 
-    `original` is one tree, and its brackets balance.
+    `original` is one tree, and has as many opening brackets as closing ones.
     """
     known = _PIECES.setdefault((dialect, empties), {})
     if len(known) > _MAX_REMEMBERED_PIECES:
         known.clear()
-    above: list[tuple[str, list[Tree]]] = []
-    parent = ""
+    above: list[tuple[str, Annotation | None, list[Tree]]] = []
+    parent, parent_annotation = "", None
     children: list[Tree] = []
+    elements: list[EmptyElement] = []
+    words = 0
     pieces = original.split("(")
     # The root that is added counts as a level, so that whatever is loaded can be read back.
     max_depth = limits.MAX_TREE_DEPTH - (pieces[1].strip() not in _WRAPPERS)
     for text in pieces[1:]:
         try:
-            label, word, closes = known[text]
+            label, word, closes, annotation, element = known[text]
         except KeyError:
-            label, word, closes = known[text] = _analyse(text, dialect, empties)
+            label, word, closes, annotation, element = known[text] = _analyse(
+                text, dialect, empties
+            )
         if closes < 0:
-            above.append((parent, children))
-            parent, children = label, []
+            above.append((parent, parent_annotation, children))
+            parent, parent_annotation, children = label, annotation, []
             if len(above) > max_depth:
                 raise too_deep()
             continue
-        if word is not None:
-            children.append(Tree(label, (word,) if word else ()))
+        if word:
+            words += 1
+            children.append(
+                AnnotatedTree(label, (word,), annotation) if annotation else Tree(label, (word,))
+            )
+        elif element:
+            elements.append(_placed(element, words, parent, parent_annotation or NO_ANNOTATION))
+        elif word is not None:
+            children.append(AnnotatedTree(label, (), annotation) if annotation else Tree(label))
         while closes:
             closes -= 1
-            label, finished = parent, children
-            parent, children = above.pop()
+            label, annotation, finished = parent, parent_annotation, children
+            try:
+                parent, parent_annotation, children = above.pop()
+            except IndexError:
+                raise InputError("a closing bracket too many; remove it") from None
             if not label and above:  # MASC has a root's bracket inside a tree
                 children += finished
-            elif finished and label != _DROPPED:
+            elif label == _DROPPED:
+                words -= sum(len(one.words()) for one in finished)
+            elif annotation and finished:
+                children.append(AnnotatedTree(label, tuple(finished), annotation))
+            elif finished:
                 children.append(Tree(label, tuple(finished)))
-    if not children:
+    if len(children) > 1:
+        raise InputError(f"{original[:40]!r} is not one tree with words")
+    if not words:
         return None
+    check_length(words)
     tree = children[0]
     if dialect is not Dialect.PENN and "(ORTHO " in original:
         tree = corpussearch.flatten_leaves(tree)
-    tree = _under_root(tree)
-    if empties or len(pieces) > limits.MAX_TREE_WORDS:  # other trees can be spared the walk
-        words = len(tree.words())
-        if words > limits.MAX_TREE_WORDS:
-            raise InputError(
-                f"this tree has {words:,} words, over the limit of {limits.MAX_TREE_WORDS:,}; "
-                "split it into sentences"
-            )
-        return tree if words else None
-    return tree
+    return Sentence(_under_root(tree), empty_elements=elements)
 
 
-def too_deep() -> InputError:
-    return InputError(f"brackets nest deeper than the limit of {limits.MAX_TREE_DEPTH:,}")
-
-
-def check_token(token: str) -> None:
-    if len(token) > limits.MAX_TOKEN_CHARACTERS:
-        raise InputError(
-            f"the token that starts {token[:20]!r} is longer than the limit of "
-            f"{limits.MAX_TOKEN_CHARACTERS:,} characters; shorten it"
-        )
+def _placed(element: EmptyElement, position: int, parent: str, said: Annotation) -> EmptyElement:
+    """CRAFT puts a trace's index on the phrase over it, as in `(NP-1 (-NONE- *))`."""
+    if element.label:
+        return element._replace(position=position)
+    coindex = said.coindex if element.coindex is None else element.coindex
+    return EmptyElement(position, element.kind, coindex, parent or ROOT, said.function)
 
 
 def _under_root(tree: Tree) -> Tree:
@@ -121,35 +134,57 @@ def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
     if not bracket:
         if len(tokens) > 1 and not is_dropped:
             raise _untagged(tokens[1])
-        label = _phrase_label(label, dialect)
-        return _DROPPED if is_dropped or label in _NOT_TEXT else label, None, -1
+        label, annotation = _phrase(label, dialect)
+        return _DROPPED if is_dropped or label in _NOT_TEXT else label, None, -1, annotation, None
 
     closes = after.count(")")
-    label = _INDICES.sub("", label)
+    whole_label, label = label, _INDICES.sub("", label)
+    coindex = _coindex(whole_label[max(len(label) - 1, 0) :])
+    if label == "-NONE-" and tokens[1:]:
+        return label, None, closes, None, _empty_element(tokens[1], "", Annotation(coindex=coindex))
     if is_dropped or not tokens or label in _NOT_TEXT:
-        return label, None, closes
+        return label, None, closes, None, None
     if len(tokens) > 2:
         raise InputError(
             f"({' '.join(tokens)[:60]}) has several words under one label; "
             "give each word its own tag, as in (NN moth)"
         )
     if len(tokens) == 2:
-        word = (
-            tokens[1] if dialect is Dialect.PENN else corpussearch.word(label, tokens[1], dialect)
-        )
-        return label, word, closes
+        leaf = tokens[1]
+        word = leaf if dialect is Dialect.PENN else corpussearch.word(label, leaf, dialect)
+        if word is None:
+            return label, None, closes, None, _empty_element(leaf, *_phrase(whole_label, dialect))
+        annotation = Annotation(coindex=coindex, lemma=leaf[len(word) + 1 :] or None)
+        return label, word, closes, None if annotation == NO_ANNOTATION else annotation, None
     if not empties:
         raise InputError(
             f"({tokens[0]}) has no word; add the word, or pass --empties if it is an empty "
             "constituent"
         )
-    return _phrase_label(label, dialect), "", closes
+    label, annotation = _phrase(whole_label, dialect)
+    return label, "", closes, annotation, None
 
 
-def _phrase_label(label: str, dialect: Dialect) -> str:
+def _phrase(label: str, dialect: Dialect) -> tuple[str, Annotation | None]:
+    """`NP-SBJ-1` as `NP`, and its function and index."""
     if dialect is not Dialect.PENN:
         label = label.partition(";")[0] or label  # Keyaki's NP;{PERSON}
-    return label if label.startswith("-") else _FUNCTION_TAGS.sub("", label)
+    if label.startswith("-") or not (suffix := _FUNCTION_TAGS.search(label)):
+        return label, None
+    function = _INDEX.sub("", suffix[0]).strip("-=") or None
+    return label[: suffix.start()], Annotation(function, _coindex(label))
+
+
+def _coindex(text: str) -> int | None:
+    found = _COINDEX.search(text)
+    return int(found[1]) if found else None
+
+
+def _empty_element(leaf: str, label: str, phrase: Annotation | None) -> EmptyElement:
+    phrase = phrase or NO_ANNOTATION
+    coindex = _coindex(leaf)
+    coindex = phrase.coindex if coindex is None else coindex
+    return EmptyElement(0, _INDICES.sub("", leaf), coindex, label, phrase.function)
 
 
 def _untagged(word: str) -> InputError:

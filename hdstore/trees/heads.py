@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -103,6 +103,29 @@ class HeadRules:
         return next((index for index in order if not is_punctuation(child_labels[index])), order[0])
 
 
+@dataclass(frozen=True, eq=False)
+class DependencyHeads:
+    """The head finder for dependency trees, in which a phrase is headed by its tag.
+
+    A relation may be spelled like a tag, so `headed_nodes` goes by a tree's shape. From labels
+    alone, the head is the child that is most often a tag.
+    """
+
+    tag_shares: Mapping[str, float] = field(default_factory=dict)
+
+    def __call__(self, label: str, child_labels: tuple[str, ...]) -> int:
+        shares = [self.tag_shares.get(child, 0.5) for child in child_labels]
+        return shares.index(max(shares)) if shares and label != ROOT else 0
+
+
+def tag_index(phrase: Tree) -> int:
+    """Which child heads a phrase of a dependency tree. The root has no tag, and takes the first."""
+    for index, child in enumerate(phrase.children):
+        if isinstance(child, str) or child.is_tag:
+            return index
+    return 0
+
+
 @dataclass(slots=True)
 class HeadedNode:
     """A node of a tree. Other nodes are named by their index in the preorder list."""
@@ -119,13 +142,15 @@ class HeadedNode:
 
 
 def headed_nodes(tree: Tree, finder: HeadFinder) -> list[HeadedNode]:
-    """Every node in preorder, with its span and head.
+    """Every node in preorder, with its span and head. A head that the tree marks outranks `finder`.
 
     A word among other children, as a grammar may give, has no node. The finder sees it as a label.
     """
     nodes: list[HeadedNode] = []
     # For each node, its children as (label or word, node index or -1, words before it).
     members: list[list[tuple[str, int, int]]] = []
+    known_heads: list[int | None] = []
+    is_dependency = isinstance(finder, DependencyHeads)
     position = 0
     pending: list[tuple[Tree | str, int, int]] = [(tree, -1, 0)]
     while pending:
@@ -137,19 +162,21 @@ def headed_nodes(tree: Tree, finder: HeadFinder) -> list[HeadedNode]:
         index = len(nodes)
         nodes.append(HeadedNode(item.label, parent, slot, position, position, []))
         members.append([])
+        known_heads.append(tag_index(item) if is_dependency else item.annotation.head)
         if parent >= 0:
             nodes[parent].children.append(index)
             members[parent].append((item.label, index, position))
         slots = range(len(item.children), 0, -1)
         pending.extend((item.children[slot - 1], index, slot) for slot in slots)
 
-    for node, children in zip(reversed(nodes), reversed(members), strict=True):
+    for node, children, chosen in reversed(list(zip(nodes, members, known_heads, strict=True))):
         if not children:
             continue
         _, last, position = children[-1]
         node.stop = position + 1 if last < 0 else nodes[last].stop
-        labels = tuple(label for label, _, _ in children)
-        word, head, position = children[finder(node.label, labels) if len(labels) > 1 else 0]
+        if chosen is None and len(children) > 1:
+            chosen = finder(node.label, tuple(label for label, _, _ in children))
+        word, head, position = children[chosen or 0]
         if head >= 0:
             word, position = nodes[head].head_word, nodes[head].head_position
         node.head_child, node.head_word, node.head_position = head, word, position

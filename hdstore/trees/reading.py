@@ -1,34 +1,43 @@
-"""Reads trees in Penn, CorpusSearch or Prolog notation, whichever the text is in."""
+"""Reads the trees of a file, in whichever format it is."""
 
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.decoding import tidy
 from hdstore.text.words import SPACES
-from hdstore.trees.cleaning import check_token, clean, too_deep
-from hdstore.trees.formats import corpussearch, layout, prolog
-from hdstore.trees.formats.corpussearch import Dialect
-from hdstore.trees.formats.layout import Span
+from hdstore.trees.annotation import Sentence
+from hdstore.trees.bounds import check_size, check_token, too_deep
+from hdstore.trees.formats.base import Format, Found, Options
+from hdstore.trees.formats.table import FORMATS, format_of
+from hdstore.trees.heads import HeadFinder, HeadRules
 from hdstore.trees.tree import Tree
+from hdstore.trees.writing import to_brackets
 
-_LAYOUT = re.compile(f"[{SPACES}]+")
 _TOKEN = re.compile(rf"\([{SPACES}]*+([^(){SPACES}]*+)|(\))|([^(){SPACES}]++)")
 
 
 class ReadTree(NamedTuple):
     line: int  # where it starts
     name: str | None  # the id that the file gave it
-    original: str  # in brackets on one line, with traces, function tags and lemmas
-    tree: Tree | None  # cleaned, with the root TOP; None if no word is left
+    original: str  # the text from which `read_original` gives the sentence again
+    sentence: Sentence | None  # None if no word is left
+
+    @property
+    def tree(self) -> Tree | None:
+        """Cleaned, with the root TOP."""
+        return self.sentence.tree if self.sentence else None
 
 
 def read_trees(
     text: str,
     source: str,
     *,
+    format: Format | None = None,
+    heads: HeadFinder | None = None,
     empties: bool = False,
     on_bad: Callable[[InputError], None] | None = None,
 ) -> Iterator[ReadTree]:
@@ -38,54 +47,55 @@ def read_trees(
     tree at all, raises InputError; or, if there is an `on_bad`, it is told and reading goes on.
     """
     text = tidy(text)
-    if prolog.is_prolog(text):
-        found, empties = prolog.find_trees(text), True
-    else:
-        found = ((span, text[span.start : span.stop]) for span in layout.find_trees(text))
+    format = format or format_of(text, source)
+    options = Options(heads or _english_heads(), empties)
 
     def refuse(error: InputError) -> None:
         if on_bad is None:
             raise error from None
         on_bad(error)
 
-    line, counted_to, is_empty = 1, 0, True
-    for span, brackets in found:
-        line += text.count("\n", counted_to, span.start)
-        counted_to, is_empty = span.start, False
-        problem = span.problem
-        if problem is None:
-            try:
-                read = _read(brackets, text, span, line, empties)
-            except InputError as error:
-                problem = error.problem
-            else:
-                yield read
-                continue
-        last_line = line + text[span.start : span.stop].rstrip().count("\n")
-        extent = f" (lines {line} to {last_line})" if last_line > line else ""
-        refuse(InputError(problem + extent, source, line))
-    if is_empty:
+    found = None
+    for found in format.find(text):
+        try:
+            if found.problem is not None:
+                raise InputError(found.problem)
+            if not format.in_brackets:  # whose size was checked before any note was added to it
+                check_size(found.original)
+            sentence = format.parse(found.original, options)
+        except InputError as error:
+            refuse(_placed(error, found, source))
+        else:
+            name = sentence.name if sentence and sentence.name else found.name
+            yield ReadTree(found.line, name, found.original, sentence)
+    if found is None:
         problem = "no trees found; a tree looks like (S (NP (NNS moths)) (VP (VBP rest)))"
         refuse(InputError(problem, source))
 
 
-def clean_original(original: str) -> Tree:
-    """The cleaned tree of a `ReadTree.original`."""
-    tree = None
-    if [(span.start, span.stop, span.problem) for span in layout.find_trees(original)] == [
-        (0, len(original), None)
-    ]:
-        tree = clean(original, corpussearch.recognize(original)[0], empties=True)
-    if tree is None:
+def read_original(
+    original: str, format: Format = FORMATS["brackets"], heads: HeadFinder | None = None
+) -> Sentence:
+    """The sentence of a `ReadTree.original`."""
+    sentence = format.parse(original, Options(heads or _english_heads(), empties=True))
+    if sentence is None:
         raise InputError(f"{original[:40]!r} is not one tree with words")
-    return tree
+    return sentence
+
+
+def clean_original(original: str) -> Tree:
+    """The cleaned tree of an original in brackets."""
+    return read_original(original).tree
+
+
+def as_brackets(format: Format, original: str, sentence: Sentence) -> str:
+    """A tree as it was read, as nearly as Penn brackets can show it."""
+    return original if format.in_brackets else to_brackets(sentence.tree)
 
 
 def read_tree(text: str) -> Tree:
     """One bracketed tree exactly as written: nothing is cleaned, and any children are allowed."""
-    if len(text) > limits.MAX_TREE_CHARACTERS:
-        limit = f"{limits.MAX_TREE_CHARACTERS:,} characters"
-        raise InputError(f"this tree is longer than the limit of {limit}; split it")
+    check_size(text)
     above: list[tuple[str, list[Tree | str]]] = []
     parent = ""
     children: list[Tree | str] = []
@@ -111,9 +121,14 @@ def read_tree(text: str) -> Tree:
     return children[0]
 
 
-def _read(brackets: str, text: str, span: Span, line: int, empties: bool) -> ReadTree:
-    if any(untidy in brackets for untidy in ("\n", "\t", "  ", "\f", "\v")):
-        brackets = _LAYOUT.sub(" ", brackets)
-    dialect, original = corpussearch.recognize(brackets, text, span.start, span.stop)
-    name = span.name if dialect is Dialect.PENN else corpussearch.tree_id(original) or span.name
-    return ReadTree(line, name, original, clean(original, dialect, empties))
+@cache
+def _english_heads() -> HeadFinder:
+    return HeadRules.load("english").head_index
+
+
+def _placed(error: InputError, found: Found, source: str) -> InputError:
+    if error.line is not None:
+        return InputError(error.problem, source, found.line + error.line - 1)
+    is_long = (found.last_line or 0) > found.line
+    extent = f" (lines {found.line} to {found.last_line})" if is_long else ""
+    return InputError(error.problem + extent, source, found.line)

@@ -1,11 +1,14 @@
-"""The phrase-structure tree. Nothing here recurses, so depth is no danger."""
+"""The tree, of phrases or of dependencies. Nothing here recurses, so depth is no danger."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Final, TypeVar
+from itertools import count
+from typing import Any, Final, NamedTuple, TypeVar
 
+from hdstore.errors import InputError
 from hdstore.text.words import escape_brackets
+from hdstore.trees.annotation import NO_ANNOTATION, Annotation, parse_feats
 
 ROOT = "TOP"
 
@@ -14,13 +17,28 @@ _Node = TypeVar("_Node")
 _Shape = tuple[str | tuple[str, int], ...]
 
 
+class Arc(NamedTuple):
+    """A word of a dependency tree, and what it depends on."""
+
+    position: int  # from 1
+    word: str
+    tag: str
+    relation: str
+    head_position: int  # 0 for the root
+    lemma: str | None
+    xpos: str | None
+    features: dict[str, str]
+
+
 class Tree:
     """A label over children, which are trees or words. With no children it is an empty constituent.
 
-    A tree is a value: it is never changed, and equal trees hash alike.
+    Treat a tree as a value, and do not assign to it: trees share nodes, and equal ones hash alike.
+    Trees are equal if their labels and words are, whatever their annotation.
     """
 
     __slots__ = ("children", "label")
+    annotation = NO_ANNOTATION  # only an AnnotatedTree pays for one of its own
 
     def __init__(self, label: str, children: tuple[Tree | str, ...] = ()) -> None:
         self.label: Final = label
@@ -30,6 +48,26 @@ class Tree:
     def is_tag(self) -> bool:
         """Whether this is a part-of-speech tag over one word."""
         return len(self.children) == 1 and isinstance(self.children[0], str)
+
+    @property
+    def function(self) -> str | None:
+        """A phrase's function tags or edge label, such as `SBJ`."""
+        return self.annotation.function
+
+    @property
+    def lemma(self) -> str | None:
+        """The lemma of the word under this tag."""
+        return self.annotation.lemma
+
+    @property
+    def xpos(self) -> str | None:
+        """The treebank's own tag, where the label is a universal one."""
+        return self.annotation.xpos
+
+    @property
+    def features(self) -> dict[str, str]:
+        """The morphological features of the word under this tag."""
+        return parse_feats(self.annotation.feats)
 
     def walk(self) -> Iterator[Tree | str]:
         """Every subtree and word, parents first, left to right."""
@@ -54,6 +92,38 @@ class Tree:
             else:
                 pending.extend((child, node.label) for child in reversed(node.children))
         return tags
+
+    def tag_nodes(self) -> list[Tree]:
+        """The nodes that are tags, left to right."""
+        return [node for node in self.walk() if isinstance(node, Tree) and node.is_tag]
+
+    def arcs(self) -> list[Arc]:
+        """Each word of a dependency tree with its relation and head, in order."""
+        phrases = [("", 0)]  # each one's label, and its parent's index; the first is no phrase
+        positions = {0: 0}  # of each phrase's word
+        tags: list[tuple[Tree, int]] = []
+        is_whole = self.label == ROOT
+        pending = [(node, 0) for node in reversed(self.children if is_whole else (self,))]
+        while pending:
+            node, parent = pending.pop()
+            if isinstance(node, str) or (node.is_tag and parent in positions):
+                raise _not_dependencies()
+            if node.is_tag:
+                tags.append((node, parent))
+                positions[parent] = len(tags)
+            else:
+                pending.extend((child, len(phrases)) for child in reversed(node.children))
+                phrases.append((node.label, parent))
+        if len(positions) != len(phrases):
+            raise _not_dependencies()
+        arcs = []
+        for position, (tag, phrase) in enumerate(tags, start=1):
+            relation, parent = phrases[phrase]
+            head = tag.annotation.governor
+            head = head if is_whole and head is not None else positions[parent]
+            word, said = str(tag.children[0]), (tag.lemma, tag.xpos, tag.features)
+            arcs.append(Arc(position, word, tag.label, relation, head, *said))
+        return arcs
 
     def to_nltk(self) -> Any:
         """The same tree as an `nltk.Tree`."""
@@ -83,9 +153,15 @@ class Tree:
 
         return tree_svg(self)
 
-    def __reduce__(self) -> tuple[Callable[[_Shape], Tree], tuple[_Shape]]:
+    def __reduce__(self) -> tuple[Callable[..., Tree], tuple[_Shape, dict[int, Annotation]]]:
         # Flat, because pickle and deepcopy recurse.
-        return _from_shape, (self._shape(),)
+        nodes = (node for node in self.walk() if isinstance(node, Tree))
+        annotations = {
+            index: node.annotation
+            for index, node in enumerate(nodes)
+            if node.annotation is not NO_ANNOTATION
+        }
+        return _from_shape, (self._shape(), annotations)
 
     def _shape(self) -> _Shape:
         return tuple(
@@ -108,7 +184,7 @@ class Tree:
             if node is None:
                 parts.append(")")
             elif isinstance(node, str):
-                parts.append(" " + escape_brackets(node))
+                parts.append(" " + unbroken(escape_brackets(node)))
             else:
                 parts.append(" (" + escape_brackets(node.label))
                 pending.append(None)
@@ -117,6 +193,27 @@ class Tree:
 
     def __repr__(self) -> str:
         return f"<Tree {self}>"
+
+
+class AnnotatedTree(Tree):
+    """A node of which more is known than its label."""
+
+    __slots__ = ("annotation",)
+
+    def __init__(
+        self, label: str, children: tuple[Tree | str, ...], annotation: Annotation
+    ) -> None:
+        super().__init__(label, children)
+        self.annotation = annotation
+
+
+def unbroken(word: str) -> str:
+    """A word with no-break spaces for its own, so that it stays one among others on a line."""
+    return word.replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def _not_dependencies() -> InputError:
+    return InputError("this is no dependency tree, in which each phrase has exactly one tag")
 
 
 def _assemble(shape: _Shape, make: Callable[[str, Iterable[_Node | str]], _Node]) -> _Node:
@@ -131,5 +228,12 @@ def _assemble(shape: _Shape, make: Callable[[str, Iterable[_Node | str]], _Node]
     return root
 
 
-def _from_shape(shape: _Shape) -> Tree:
-    return _assemble(shape, lambda label, children: Tree(label, tuple(children)))
+def _from_shape(shape: _Shape, annotations: dict[int, Annotation] | None = None) -> Tree:
+    indices = count(sum(not isinstance(item, str) for item in shape) - 1, -1)  # last is made first
+
+    def make(label: str, children: Iterable[Tree | str]) -> Tree:
+        if annotations and (annotation := annotations.get(next(indices))):
+            return AnnotatedTree(label, tuple(children), annotation)
+        return Tree(label, tuple(children))
+
+    return _assemble(shape, make)

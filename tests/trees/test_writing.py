@@ -1,5 +1,6 @@
 import json
 from random import Random
+from unicodedata import normalize
 
 import conllu
 
@@ -41,7 +42,7 @@ def test_conllu_is_always_one_dependency_tree_over_the_words():
     trees = random_trees(Random(8), 200, empties=True)
     sentences = conllu.parse("\n".join(to_conllu(tree, ENGLISH) for tree in trees))
     for tree, sentence in zip(trees, sentences, strict=True):
-        assert [token["form"] for token in sentence] == tree.words()
+        assert [token["form"] for token in sentence] == [normalize("NFC", w) for w in tree.words()]
         assert [token["deprel"] for token in sentence].count("root") == 1
         assert size(sentence.to_tree()) == len(sentence)
 

@@ -163,13 +163,13 @@ class _Load:
         file_id, tree_id = next_id_of(self._raw, "file"), next_id_of(self._raw, "tree")
         trees_before, lines = summary.trees, text.count("\n") + 1
         rows: list[tuple[object, ...]] = []
-        for line, name, original, tree in read_trees(
+        for line, name, original, sentence in read_trees(
             text, file.name, empties=self.empties, on_bad=on_bad
         ):
-            if tree is None:
+            if sentence is None:
                 summary.empty_trees += 1
                 continue
-            derived = self._deriver.add(tree_id, tree, self.heads, not summary.held_out)
+            derived = self._deriver.add(tree_id, sentence.tree, self.heads, not summary.held_out)
             rows.append((tree_id, file_id, line, name, original, *derived))
             tree_id += 1
             summary.trees += 1

@@ -9,7 +9,7 @@ lemmas is judged by its neighbours, and the verdict is written into it as a CODE
 import re
 from enum import Enum
 
-from hdstore.trees.tree import ROOT, Tree
+from hdstore.trees.tree import ROOT, AnnotatedTree, Tree
 
 
 class Dialect(Enum):
@@ -81,7 +81,7 @@ def flatten_leaves(tree: Tree) -> Tree:
             only = children[0] if len(children) == 1 else None
             if isinstance(only, Tree) and only.label == "ORTHO" and node.label:
                 children = only.children
-            node = tree = Tree(node.label, children)
+            node = tree = AnnotatedTree(node.label, children, node.annotation)
         built.append(node)
     return tree
 

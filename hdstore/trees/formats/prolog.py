@@ -10,7 +10,10 @@ from collections.abc import Iterator
 from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import escape_brackets, split_tokens
-from hdstore.trees.cleaning import too_deep
+from hdstore.trees.annotation import Sentence
+from hdstore.trees.bounds import too_deep
+from hdstore.trees.formats import brackets as penn
+from hdstore.trees.formats.base import Found, Options
 from hdstore.trees.formats.layout import Span, block_comment, end_of_match
 
 _COMMENT = block_comment("/*", "*/")
@@ -35,6 +38,15 @@ def is_prolog(text: str) -> bool:
     """Whether a list tree opens before any round bracket does, comments apart."""
     brackets = (found[1] or found[2] for found in _FIRST_BRACKET.finditer(text))
     return next(filter(None, brackets), None) == "["
+
+
+def find(text: str) -> Iterator[Found]:
+    return penn.located(text, find_trees(text))
+
+
+def parse(original: str, options: Options) -> Sentence | None:
+    """The notation has its own sign for an empty constituent, so one is never a mistake."""
+    return penn.parse(original, options._replace(empties=True))
 
 
 def find_trees(text: str) -> Iterator[tuple[Span, str]]:
