@@ -46,7 +46,7 @@ def register(app: typer.Typer) -> None:
 def load(
     paths: Annotated[
         list[str],
-        typer.Argument(metavar="PATH", help="Files, folders, .gz or .zip; - is stdin."),
+        typer.Argument(metavar="PATH", help="Files, folders, .gz, .zip or URLs; - is stdin."),
     ],
     name: Annotated[
         str | None,
@@ -84,7 +84,7 @@ def load(
     )
     for error in summary.bad_trees:
         reporter().notice(f"skipped {error}")
-    print(*_summary_lines(summary), sep="\n")
+    print(*summary_lines(summary), sep="\n")
 
 
 def unload(
@@ -144,7 +144,7 @@ def rebuild(db: DbOption = None) -> None:
     print(f"Rebuilt the store from {_many(trees, 'tree')}.")
 
 
-def _summary_lines(summary: LoadSummary) -> list[str]:
+def summary_lines(summary: LoadSummary) -> list[str]:
     where = summary.treebank + (" (held out)" if summary.held_out else "")
     size = _size(summary.files, summary.trees, summary.words)
     lines = [

@@ -16,7 +16,7 @@ from typing import IO
 from hdstore.errors import StoreError
 from hdstore.progress import Reporter
 from hdstore.text.decoding import decode
-from hdstore.text.files import STDIN, PathLike, display_name
+from hdstore.text.files import STDIN, PathLike, display_name, is_url
 from hdstore.text.sources import find_sources
 
 _STDIN_NAME = display_name(STDIN)
@@ -74,4 +74,4 @@ def _identity(name: str) -> str:
     """The same text for a file, from whichever folder and through whichever link it is named."""
     if name == _STDIN_NAME or is_pipe(name):
         return _STDIN_NAME
-    return display_name(os.path.realpath(name))
+    return name if is_url(name) else display_name(os.path.realpath(name))

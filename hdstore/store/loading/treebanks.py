@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from sqlalchemy import Connection
 
@@ -19,7 +20,7 @@ from hdstore.store.loading.deriving import Deriver
 from hdstore.store.loading.intake import IncomingFile, gathered, is_pipe
 from hdstore.store.loading.vocabulary import next_id_of, remove_unused
 from hdstore.store.sqlite.bulk import as_json, collector_paused
-from hdstore.text.files import STDIN, PathLike, display_name
+from hdstore.text.files import STDIN, PathLike, display_name, is_url
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_trees
 
@@ -229,13 +230,14 @@ def _treebank_name(name: str | None, paths: Sequence[PathLike]) -> str:
     if not paths:
         raise InputError("nothing to load; name a file or folder")
     if name is None:
-        name = "stdin" if is_pipe(paths[0]) else _stem(Path(paths[0]))
+        name = "stdin" if is_pipe(paths[0]) else _stem(paths[0])
     if not name.strip():
         raise InputError("the treebank needs a name; give one with --name")
     return name if name == STDIN else display_name(name)
 
 
-def _stem(path: Path) -> str:
+def _stem(given: PathLike) -> str:
+    path = Path(unquote(str(given).partition("?")[0]) if is_url(given) else given)
     path = Path(os.path.normpath(path.absolute()))  # gives `.` and `..` their names
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
