@@ -1,5 +1,6 @@
 """What the store's tests share: ways to see all that a store holds, and to meddle with it."""
 
+import gzip
 import re
 import sqlite3
 import subprocess
@@ -48,6 +49,12 @@ class Notices(Reporter):
 def write(path, text):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
+    return path
+
+
+def unpacked_fixture(name, path):
+    """A store that an earlier version wrote."""
+    path.write_bytes(gzip.decompress((CHECKOUT / f"tests/data/stores/{name}.db.gz").read_bytes()))
     return path
 
 

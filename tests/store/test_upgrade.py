@@ -1,4 +1,3 @@
-import gzip
 import shutil
 import subprocess
 import sys
@@ -16,7 +15,6 @@ from hdstore.store.database import Database
 from hdstore.store.exporting import export
 from hdstore.store.versions import formats, upgrade, views
 from hdstore.store.versions.formats import known_formats
-from tests.store.make_fixtures import RELEASED_FORMATS, fixture_path
 from tests.store.support import (
     CHECKOUT,
     MOTHS,
@@ -29,10 +27,12 @@ from tests.store.support import (
     log_size,
     paused_command,
     rows,
+    unpacked_fixture,
     view_contents,
     write,
 )
 
+RELEASED_FORMATS = ("0001", "0002")
 USERS_OWN = """
     CREATE TABLE note (tree_id REFERENCES tree (id) ON DELETE CASCADE, remark);
     INSERT INTO note VALUES (1, 'odd');
@@ -48,12 +48,6 @@ LAYOUT = """
     WHERE object.type = 'table' AND object.name != 'alembic_version'
     ORDER BY object.name, col.cid
 """
-
-
-def unpacked_fixture(revision, folder):
-    path = folder / "store.db"
-    path.write_bytes(gzip.decompress(fixture_path(revision).read_bytes()))
-    return path
 
 
 @pytest.fixture
@@ -104,7 +98,7 @@ def test_the_migrations_and_the_declared_tables_agree(make_database, tmp_path):
 
 @pytest.mark.parametrize("revision", RELEASED_FORMATS)
 def test_a_released_format_opens_and_takes_more_trees(revision, tmp_path, empty_store):
-    with Database.open(unpacked_fixture(revision, tmp_path)) as database:
+    with Database.open(unpacked_fixture(f"format-{revision}", tmp_path / "store.db")) as database:
         assert rows(database.path, LAYOUT) == rows(empty_store, LAYOUT)
         assert next(export(database, format="words")) == "John asked Mary a question"
         load(database, write(tmp_path / "more.mrg", MOTHS))
@@ -142,7 +136,7 @@ def test_a_failed_upgrade_changes_nothing(make_database, add_migration):
 
 
 def test_a_killed_upgrade_changes_nothing(tmp_path):
-    path = unpacked_fixture(RELEASED_FORMATS[0], tmp_path)
+    path = unpacked_fixture("format-0001", tmp_path / "store.db")
     before = dump(path)
     with paused_command("CREATE VIEW", "treebanks", "--db", path) as process:
         process.kill()

@@ -1,6 +1,5 @@
 """`hdstore train`, and what becomes of a trained model."""
 
-import gzip
 import json
 import sqlite3
 from contextlib import closing
@@ -14,8 +13,7 @@ from hdstore.models.reranked.training.train import train_reranker
 from hdstore.progress import Reporter
 from hdstore.resources import DATA
 from hdstore.store.database import Database
-from tests.store.make_fixtures import fixture_path
-from tests.store.support import load
+from tests.store.support import load, unpacked_fixture
 
 PRONOUNS = "\n".join(
     f"(S (NP (PRP {subject})) (VP (VBD {verb}) (NP (PRP {object_}))))"
@@ -135,7 +133,7 @@ def test_empty_constituents_are_passed_over(make_database):
 
 
 def test_a_store_of_the_first_format_opens_and_trains(tmp_path):
-    (tmp_path / "old.db").write_bytes(gzip.decompress(fixture_path("0001").read_bytes()))
+    unpacked_fixture("format-0001", tmp_path / "old.db")
     with Database.open(tmp_path / "old.db") as database:
         load(database, DATA / "sample.mrg")
         assert train_latent(database, grammars=1, rounds=1).trees > 221
