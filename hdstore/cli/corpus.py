@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hdstore.cli.console import reporter
+from hdstore.cli.console import reporter, write
 from hdstore.cli.options import (
     DbOption,
     EncodingOption,
@@ -52,6 +52,10 @@ def load(
         str | None,
         typer.Option("--name", metavar="N", help="The treebank. Default: the first path's stem."),
     ] = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="F", help="Such as brackets or conllu. Default: told by content."),
+    ] = None,
     heads: Annotated[
         str,
         typer.Option(metavar="RULES", help="english, left, right, or a file of head rules."),
@@ -75,6 +79,7 @@ def load(
     summary = open_store(db, create=True).load(
         paths,
         name=name,
+        format=format,
         heads=heads,
         encoding=encoding,
         held_out=held_out,
@@ -110,7 +115,8 @@ def export(
         list[str] | None, typer.Argument(metavar="NAME", help="Treebanks. Default: all.")
     ] = None,
     original: Annotated[
-        bool, typer.Option("--original", help="Keep function tags and traces.")
+        bool,
+        typer.Option("--original", help="As it was read: with traces, function tags and the like."),
     ] = False,
     max_length: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="Only trees of at most N words.")
@@ -123,7 +129,7 @@ def export(
     """Write the stored trees, in load order."""
     store = open_store(db)
     for text in store.export(*names or (), format=format, original=original, max_length=max_length):
-        print(text)
+        write(text + "\n")
 
 
 def check(db: DbOption = None) -> None:

@@ -8,9 +8,13 @@ from sqlalchemy import Connection, func, select
 from hdstore.errors import InputError, StoreError
 from hdstore.limits import MAX_TREE_WORDS
 from hdstore.store import schema
+from hdstore.store.sqlite.bulk import as_json
 from hdstore.store.sqlite.connections import driver
-from hdstore.trees.heads import HeadFinder, HeadRules
-from hdstore.trees.reading import clean_original
+from hdstore.trees.annotation import Sentence
+from hdstore.trees.formats.base import Format
+from hdstore.trees.formats.table import FORMATS
+from hdstore.trees.heads import DependencyHeads, HeadFinder, HeadRules
+from hdstore.trees.reading import as_brackets, read_original
 from hdstore.trees.tree import Tree
 
 # Where counted files head one rule in different ways, the last row, and so the latest file, wins.
@@ -23,6 +27,20 @@ _COUNTED_HEADS = """
     GROUP BY rule.id
     ORDER BY max(node.id)
 """
+_FILES = """
+    SELECT file.id, format, head_rules_id, NOT held_out
+    FROM file JOIN treebank ON treebank.id = file.treebank_id
+"""
+# The file that stands for the store: the latest that is counted, or else the latest.
+_LEADING_FILE = """
+    SELECT head_rules_id, dependencies FROM file JOIN treebank ON treebank.id = treebank_id
+    ORDER BY held_out, file.id DESC LIMIT 1
+"""
+_TAG_SHARES = """
+    SELECT label.text, avg(rule.word_id IS NOT NULL)
+    FROM label CROSS JOIN rule ON rule.label_id = label.id
+    GROUP BY label.id
+"""
 
 
 class Treebank(NamedTuple):
@@ -34,12 +52,40 @@ class Treebank(NamedTuple):
     heads: str  # the names of its files' head rules
 
 
+class Origin(NamedTuple):
+    """How the trees of a file are read, headed and counted."""
+
+    format: Format
+    heads: HeadRules
+    counted: bool
+
+    def read(self, tree_id: int, original: str) -> Sentence:
+        try:
+            return read_original(original, self.format, self.heads.head_index)
+        except InputError as error:
+            raise StoreError(
+                f"the stored text of tree {tree_id} is damaged: {error.problem}. "
+                "Load its file again with --replace"
+            ) from None
+
+
 class StoredTree(NamedTuple):
     id: int
     treebank: str
-    tree: Tree  # cleaned, with the root TOP and its words as spelled
+    name: str | None
+    sentence: Sentence
     original: str
-    heads: HeadFinder  # by the rules that its file was loaded with
+    format: Format
+    heads: HeadFinder  # as its file was loaded
+
+    @property
+    def tree(self) -> Tree:
+        """Cleaned, with the root TOP and its words as spelled."""
+        return self.sentence.tree
+
+    def brackets(self) -> str:
+        """The tree as it was read, as nearly as Penn brackets can show it."""
+        return as_brackets(self.format, self.original, self.sentence)
 
 
 def rule_text(label: str, children: Iterable[str]) -> str:
@@ -82,12 +128,13 @@ def stored_trees(
     names: Iterable[str] | None = None,
     max_length: int | None = None,
     counted_only: bool = False,
+    ids: Iterable[int] | None = None,
 ) -> Iterator[StoredTree]:
-    """The trees of the named treebanks, or of all, in load order."""
+    """The trees of the named treebanks, or of all, in load order. `ids` keeps only those."""
     tree, file, treebank = schema.tree, schema.file, schema.treebank
     # `+ 0` makes SQLite scan `tree` by id, so that the rows stream with no sort.
     trees = (
-        select(tree.c.id, treebank.c.name, tree.c.original, file.c.head_rules_id)
+        select(tree.c.id, treebank.c.name, tree.c.name, tree.c.original, tree.c.file_id)
         .select_from(tree.join(file, file.c.id == tree.c.file_id + 0).join(treebank))
         .order_by(tree.c.id)
     )
@@ -97,19 +144,36 @@ def stored_trees(
         trees = trees.where(tree.c.length <= min(max_length, MAX_TREE_WORDS))
     if counted_only:
         trees = trees.where(treebank.c.held_out == 0)
-    finders = {key: rules.head_index for key, rules in stored_head_rules(connection).items()}
-    for tree_id, name, original, rules_id in connection.execute(trees):
-        yield StoredTree(tree_id, name, cleaned(tree_id, original), original, finders[rules_id])
+    if ids is not None:
+        wanted = func.json_each(as_json(map(int, ids))).table_valued("value")
+        trees = trees.where(tree.c.id.in_(select(wanted.c.value)))
+    by_file = origins(connection)
+    for tree_id, treebank_name, name, original, file_id in connection.execute(trees):
+        origin = by_file[file_id]
+        finder = DependencyHeads() if origin.format.dependencies else origin.heads.head_index
+        sentence = origin.read(tree_id, original)
+        yield StoredTree(tree_id, treebank_name, name, sentence, original, origin.format, finder)
 
 
 def cleaned(tree_id: int, original: str) -> Tree:
-    try:
-        return clean_original(original)
-    except InputError as error:
-        raise StoreError(
-            f"the stored text of tree {tree_id} is damaged: {error.problem}. "
-            "Load its file again with --replace"
-        ) from None
+    return read_original(original).tree
+
+
+def origins(connection: Connection) -> dict[int, Origin]:
+    """By the id of the file."""
+    head_rules, found = stored_head_rules(connection), {}
+    for file_id, format, rules_id, counted in driver(connection).execute(_FILES):
+        if rules_id not in head_rules or format not in FORMATS:
+            lost = "its head rules were deleted" if format in FORMATS else "its format is unknown"
+            raise StoreError(f"file {file_id} cannot be read: {lost}. Load it again with --replace")
+        found[file_id] = Origin(FORMATS[format], head_rules[rules_id], bool(counted))
+    return found
+
+
+def holds_dependencies(connection: Connection) -> bool:
+    """Whether the counted trees are dependency trees."""
+    leading = driver(connection).execute(_LEADING_FILE).fetchone()
+    return bool(leading and leading[1])
 
 
 def stored_head_rules(connection: Connection) -> dict[int, HeadRules]:
@@ -123,13 +187,13 @@ def head_finder(connection: Connection) -> HeadFinder:
     The finder reads nothing more from the store, so it may outlive the connection.
     """
     raw = driver(connection)
+    if holds_dependencies(connection):
+        return DependencyHeads(dict(raw.execute(_TAG_SHARES)))
     by_id = stored_head_rules(connection)
-    newest = raw.execute(
-        "SELECT head_rules_id FROM file JOIN treebank ON treebank.id = treebank_id "
-        "ORDER BY held_out, file.id DESC"
-    ).fetchone()
-    latest = by_id[newest[0]] if newest else HeadRules.load("english")
-    seen = dict(raw.execute(_COUNTED_HEADS)) if len(by_id) > 1 else {}
+    leading = raw.execute(_LEADING_FILE).fetchone()
+    latest = by_id[leading[0]] if leading else HeadRules.load("english")
+    has_marks = raw.execute("SELECT 1 FROM node_annotation WHERE head_slot LIMIT 1").fetchone()
+    seen = dict(raw.execute(_COUNTED_HEADS)) if has_marks or len(by_id) > 1 else {}
 
     def find(label: str, children: tuple[str, ...]) -> int:
         slot = seen.get(rule_text(label, children))

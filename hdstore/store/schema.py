@@ -58,6 +58,8 @@ file = Table(
     number("head_rules_id", "head_rules.id"),
     string("path"),
     string("sha256", unique=True),
+    Column("format", Text, nullable=False, server_default="brackets"),  # of its trees' originals
+    Column("dependencies", Integer, nullable=False, server_default="0"),  # 1 for dependency trees
 )
 
 tree = Table(
@@ -67,8 +69,8 @@ tree = Table(
     number("file_id", "file.id"),
     number("line"),
     string("name", nullable=True),  # the id that the file gave it
-    string("original"),  # on one line, with traces and function tags
-    string("sentence"),  # its words as spelled, between single spaces
+    string("original"),  # its text in the file; brackets are put on one line
+    string("sentence"),  # its words as spelled, between single spaces; their own are no-break
     number("length"),
     number("root_id"),
     Index("tree_by_file", "file_id"),
@@ -127,6 +129,57 @@ node = Table(
     number("head_id", "word.id"),  # the head word
     number("head_node_id"),  # the tag over the head word, or the empty constituent
     Index("node_by_rule", "rule_id"),  # through `rule`, this also finds a label's or word's nodes
+)
+
+# Lemmas, xpos tags, features (as JSON objects), relations and functions. The id 0 stands for none.
+term = Table("term", metadata, key("id"), string("text", unique=True))
+
+token = clustered(
+    "token",
+    key("tree_id"),
+    key("position"),  # from 1, so that it is the `stop` of its tag
+    number("node_id"),  # its tag
+    number("head_position"),  # as annotated, even where the nodes show it lifted; 0 for the root
+    number("relation_id"),
+    number("lemma_id"),
+    number("xpos_id"),
+    number("features_id"),
+    number("space_after"),
+)
+
+# Only for the nodes that have one of these.
+node_annotation = Table(
+    "node_annotation",
+    metadata,
+    key("node_id"),
+    number("function_id"),
+    number("coindex"),  # -1 for none
+    number("head_slot"),  # of the child that the file marks as the head; 0 for none
+)
+
+empty_element = clustered(
+    "empty_element",
+    key("tree_id"),
+    key("number"),  # from 1
+    number("position"),  # words before it
+    string("kind"),
+    number("coindex", nullable=True),
+    string("label"),
+    string("function", nullable=True),
+    number("antecedent_id", nullable=True),  # a node
+)
+
+multiword = clustered(
+    "multiword", key("tree_id"), key("first"), number("last"), string("form"), number("space_after")
+)
+
+# Only for the trees whose file gives their raw text or comments.
+tree_text = Table(
+    "tree_text",
+    metadata,
+    key("tree_id"),
+    string("text", nullable=True),
+    string("metadata", nullable=True),  # a JSON object
 )
 
 # Events are kept for counted trees only, and clustered by head word.

@@ -19,6 +19,8 @@ from hdstore.trees.tree import ROOT, Tree
 
 # A label and its children's labels -> the head child's index, from 0.
 HeadFinder = Callable[[str, tuple[str, ...]], int]
+# A label over two or more children's labels, among which a head must be chosen.
+Choice = tuple[str, tuple[str, ...]]
 
 BUILT_IN = ("english", "left", "right")
 _ANY_LABEL = "*"

@@ -14,6 +14,7 @@ from hdstore.trees.upos import universal_tag
 
 _PLAIN_ATOM = re.compile(r"[a-z][A-Za-z0-9_]*")
 _NEEDS_ESCAPE = re.compile(r"[\\'\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_SENT_ID = re.compile(r"#\s*sent_id\s*(=|$)")
 _UNIVERSAL_FEATURE = re.compile(r"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?=[A-Z0-9][A-Za-z0-9,]*")
 
 
@@ -89,11 +90,22 @@ def to_conllu(
     name: str | None = None,
     like: Block | None = None,
 ) -> str:
-    """One sentence of CoNLL-U; `print` adds the blank line that ends it.
+    """The text of `conllu_block`; `print` adds the blank line that ends it."""
+    return unicodedata.normalize("NFC", str(conllu_block(tree, finder, name=name, like=like)))
+
+
+def conllu_block(
+    tree: Tree,
+    finder: HeadFinder | None = None,
+    *,
+    name: str | None = None,
+    like: Block | None = None,
+) -> Block:
+    """One sentence of CoNLL-U.
 
     `finder` heads a phrase-structure tree; a dependency tree needs none. `like` is the same words
     as they were read, and gives the comments, multiword tokens and MISC. `name` is the `sent_id`,
-    unless those comments have one.
+    in place of any in those comments.
     """
     if finder is None or isinstance(finder, DependencyHeads):
         rows = _dependency_rows(tree)
@@ -104,12 +116,13 @@ def to_conllu(
         rows = [row._replace(misc=old.misc) for row, old in zip(rows, like.words, strict=True)]
         block = Block(1, list(like.comments), rows, like.multiwords)
     said = block.metadata
-    if name is not None and "sent_id" not in said:
+    if name is not None and name != said.get("sent_id"):
+        block.comments[:] = [line for line in block.comments if not _SENT_ID.match(line)]
         block.comments.append(f"# sent_id = {name}")
     if "text" not in said:
         text = "".join(token.form + " " * token.space_after for token in block.tokens())
         block.comments.append(f"# text = {text.rstrip(' ')}")
-    return unicodedata.normalize("NFC", str(block))
+    return block
 
 
 def _dependency_rows(tree: Tree) -> list[Row]:

@@ -31,7 +31,15 @@ from tests.store.support import (
 )
 
 CASES = json.loads((Path(__file__).parents[1] / "data/inputs/cases.json").read_text("utf-8"))
-VIEWS_OF_ALL_TREES = {"nodes", "sentences", "tokens", "treebanks", "words"}
+VIEWS_OF_ALL_TREES = {
+    "arcs",
+    "empty_elements",
+    "nodes",
+    "sentences",
+    "tokens",
+    "treebanks",
+    "words",
+}
 
 
 def random_trees(chance, count):

@@ -1,14 +1,17 @@
 """Compares all that is derived with the trees as read, layer by layer."""
 
 import sqlite3
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Table
 
 from hdstore.progress import SILENT, Reporter
 from hdstore.resources import query_text
+from hdstore.store import schema
 from hdstore.store.database import Database, driver
+from hdstore.store.loading.annotations import ANNOTATION_TABLES, Rows, rows_between
 from hdstore.store.loading.counting import (
     NODES_BETWEEN,
     ModelTables,
@@ -17,6 +20,7 @@ from hdstore.store.loading.counting import (
 )
 from hdstore.store.loading.deriving import Batch
 from hdstore.store.loading.events import EVENTS
+from hdstore.store.loading.nodes import Integers
 from hdstore.store.loading.rebuilding import (
     STRAY_SOURCES,
     report_replaced_views,
@@ -98,37 +102,59 @@ def _missing_parts(connection: Connection, models: ModelTables) -> Iterator[str]
 
 def _tree_problems(connection: Connection, reporter: Reporter) -> Iterator[str]:
     raw = driver(connection)
-    misworded: list[int] = []
-    misshapen: list[int] = []
-    batch, nodes = None, 0
-    for source in source_trees(connection, reporter, "Checking trees"):
-        if batch is None or not batch.accepts(source.heads):
-            misshapen += _trees_with_wrong_nodes(raw, batch)
-            batch = Batch(source.heads)
-        root_id = source.row.root_id if isinstance(source.row.root_id, int) else 0
-        nodes -= len(batch)
-        if batch.add(source.id, source.tree, root_id) != source.row:
-            misworded.append(source.id)
-        nodes += len(batch)
-    misshapen += _trees_with_wrong_nodes(raw, batch)
-    for table, trees in ("tree", misworded), ("node", misshapen):
+    wrong_trees: dict[str, list[int]] = defaultdict(list)  # by the name of a table
+    sizes: Counter[Table] = Counter()
+    for batch in _batches(connection, reporter, wrong_trees["tree"]):
+        nodes = batch.nodes(batch.vocabulary(raw))
+        wrong_trees["node"] += _trees_with_wrong_nodes(raw, nodes)
+        sizes[schema.node] += len(nodes)
+        for table, rows in batch.annotation_rows(raw, nodes, store_terms=False).items():
+            wrong_trees[table.name] += _trees_with_wrong_rows(raw, table, rows, nodes)
+            sizes[table] += len(rows)
+    for name, trees in wrong_trees.items():
         if trees:
             others = f" and {len(trees) - 1:,} more" if trees[1:] else ""
-            yield f"{table}: differs from the original text of tree {trees[0]}{others}"
-    if (stored := _count(raw, "node")) != nodes:
-        yield f"node: the trees have {nodes:,} nodes, but {stored:,} are stored"
+            yield f"{name}: differs from the original text of tree {trees[0]}{others}"
+    if (stored := _count(raw, "node")) != sizes[schema.node]:
+        yield f"node: the trees have {sizes[schema.node]:,} nodes, but {stored:,} are stored"
+    for table in ANNOTATION_TABLES:
+        if not wrong_trees[table.name] and (stray := _count(raw, table.name) - sizes[table]):
+            yield f"{table.name}: rows that belong to nothing: {stray:,}"
 
 
-def _trees_with_wrong_nodes(connection: sqlite3.Connection, batch: Batch | None) -> list[int]:
-    if batch is None:
-        return []
-    expected = batch.nodes(batch.vocabulary(connection))
+def _batches(connection: Connection, reporter: Reporter, misworded: list[int]) -> Iterator[Batch]:
+    """All the trees, read again. Those whose own row is wrong are added to `misworded`."""
+    batch = None
+    for source in source_trees(connection, reporter, "Checking trees"):
+        if batch is None or not batch.accepts(source.origin):
+            if batch is not None:
+                yield batch
+            batch = Batch(source.origin)
+        root_id = source.row.root_id if isinstance(source.row.root_id, int) else 0
+        if batch.add(source.id, source.sentence, root_id) != source.row:
+            misworded.append(source.id)
+    if batch is not None:
+        yield batch
+
+
+def _trees_with_wrong_nodes(connection: sqlite3.Connection, expected: Integers) -> list[int]:
     wrong = []
     for nodes in np.split(expected, np.flatnonzero(expected[:, 2] == 0)[1:]):  # at each root
         stored = connection.execute(NODES_BETWEEN, (int(nodes[0, 0]), int(nodes[-1, 0])))
         if list(map(list, stored)) != nodes.tolist():
             wrong.append(int(nodes[0, 1]))
     return wrong
+
+
+def _trees_with_wrong_rows(
+    connection: sqlite3.Connection, table: Table, rows: Rows, nodes: Integers
+) -> list[int]:
+    keys = nodes[:, 0] if table is schema.node_annotation else nodes[:, 1]
+    statement = f"SELECT {', '.join(table.columns.keys())} FROM {rows_between(table)}"
+    stored = set(connection.execute(statement, (int(keys.min()), int(keys.max()))))
+    expected = set(map(tuple, rows.tolist() if isinstance(rows, np.ndarray) else rows))
+    wrong = np.isin(keys, [row[0] for row in stored ^ expected])
+    return np.unique(nodes[wrong, 1]).tolist()
 
 
 def _stray_rows(connection: Connection) -> Iterator[str]:

@@ -25,8 +25,7 @@ def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, root_ids: In
     head_node = index.copy()
     head_children = index[has_parent & (slot == head_slot[parent])]
     head_node[parent[head_children]] = head_children
-    while not np.array_equal(further := head_node[head_node], head_node):
-        head_node = further
+    head_node = _ends_of_chains(head_node)
 
     words_through = np.cumsum(has_word)
     words_before = words_through - has_word
@@ -70,3 +69,35 @@ def _parents_and_slots(arity: Integers, last: Integers) -> tuple[Integers, Integ
         have_more = arity[parents] > number
         parents, children = parents[have_more], last[children[have_more]] + 1
     return parent, slot
+
+
+def word_arcs(column: dict[str, Integers]) -> tuple[Integers, Integers, Integers, Integers]:
+    """For each word of some whole trees, given the columns of `node`: the indices of its tag, of
+    that tag's parent and of the highest node that it heads, and the position of its own head.
+
+    An empty constituent is no word, so where one heads a phrase the first child with words does.
+    """
+    ids, index = column["id"], np.arange(len(column["id"]))
+    has_words, has_parent = column["stop"] > column["start"], column["slot"] > 0
+    parent = np.where(has_parent, index + column["parent_id"] - ids, index)
+    children = np.flatnonzero(has_parent & has_words)
+    heads = children[column["head_node_id"][children] == column["head_node_id"][parent[children]]]
+    head_tag = np.full_like(index, len(index))
+    np.minimum.at(head_tag, parent[children], children)
+    head_tag[parent[heads]] = heads
+    head_tag = _ends_of_chains(np.where(head_tag < len(index), head_tag, index))
+
+    tags = np.flatnonzero(has_words & (column["last_id"] == ids))
+    tops = np.flatnonzero(has_words & (~has_parent | (head_tag != head_tag[parent])))
+    highest = np.zeros_like(index)
+    highest[head_tag[tops]] = tops
+    highest = highest[tags]
+    head_positions = np.where(has_parent[highest], column["stop"][head_tag[parent[highest]]], 0)
+    return tags, parent[tags], highest, head_positions
+
+
+def _ends_of_chains(following: Integers) -> Integers:
+    """Where each chain of indices ends, at one that points to itself."""
+    while not np.array_equal(further := following[following], following):
+        following = further
+    return following

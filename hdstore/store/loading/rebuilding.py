@@ -5,23 +5,30 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from hdstore.errors import StoreError
 from hdstore.progress import SILENT, Reporter
 from hdstore.store import schema
-from hdstore.store.corpus import cleaned, stored_head_rules
+from hdstore.store.corpus import Origin, origins
 from hdstore.store.database import Database, driver
+from hdstore.store.loading.annotations import ANNOTATION_TABLES
 from hdstore.store.loading.counting import ModelTables, clear_counts
 from hdstore.store.loading.deriving import Deriver, TreeRow
 from hdstore.store.sqlite.bulk import collector_paused
 from hdstore.store.versions.views import install_views, replaced_views
-from hdstore.trees.heads import HeadRules
-from hdstore.trees.tree import Tree
+from hdstore.trees.annotation import Sentence
 
-_NORMALIZED_TABLES = (schema.node, schema.rule_child, schema.rule, schema.label, schema.word)
+_NORMALIZED_TABLES = (
+    *ANNOTATION_TABLES,
+    schema.term,
+    schema.node,
+    schema.rule_child,
+    schema.rule,
+    schema.label,
+    schema.word,
+)
 _ROWS_AT_ONCE = 1_000
 
 _SOURCE_TREES = """
-    SELECT tree.id, original, head_rules_id, NOT held_out, sentence, length, root_id
+    SELECT tree.id, original, file_id, sentence, length, root_id
     FROM tree CROSS JOIN file ON file.id = tree.file_id
     CROSS JOIN treebank ON treebank.id = file.treebank_id
     WHERE tree.id > ?
@@ -41,9 +48,8 @@ STRAY_SOURCES = (
 
 class SourceTree(NamedTuple):
     id: int
-    tree: Tree
-    heads: HeadRules
-    counted: bool
+    sentence: Sentence
+    origin: Origin
     row: TreeRow  # as it is stored now
 
 
@@ -68,7 +74,7 @@ def derive_again(connection: Connection, models: ModelTables, reporter: Reporter
     deriver, trees = Deriver(connection, models), 0
     with collector_paused():
         for source in source_trees(connection, reporter, "Rebuilding"):
-            row = deriver.add(source.id, source.tree, source.heads, source.counted)
+            row = deriver.add(source.id, source.sentence, source.origin)
             if row != source.row:
                 driver(connection).execute(
                     "UPDATE tree SET sentence = ?, length = ?, root_id = ? WHERE id = ?",
@@ -82,18 +88,13 @@ def derive_again(connection: Connection, models: ModelTables, reporter: Reporter
 def source_trees(connection: Connection, reporter: Reporter, task: str) -> Iterator[SourceTree]:
     """Every tree in load order, a page at a time, so that the caller may write meanwhile."""
     raw = driver(connection)
-    head_rules = stored_head_rules(connection)
+    by_file = origins(connection)
     (total,) = raw.execute("SELECT count(*) FROM tree").fetchone()
     done, tree_id = 0, 0
     while page := raw.execute(_SOURCE_TREES, (tree_id, _ROWS_AT_ONCE)).fetchall():
-        for tree_id, original, rules_id, counted, *row in page:
-            if rules_id not in head_rules:
-                raise StoreError(
-                    f"the head rules of tree {tree_id} were deleted. "
-                    "Load its file again with --replace"
-                )
-            tree = cleaned(tree_id, original)
-            yield SourceTree(tree_id, tree, head_rules[rules_id], bool(counted), TreeRow(*row))
+        for tree_id, original, file_id, *row in page:
+            origin = by_file[file_id]
+            yield SourceTree(tree_id, origin.read(tree_id, original), origin, TreeRow(*row))
         done += len(page)
         reporter.progress(task, done, total)
 

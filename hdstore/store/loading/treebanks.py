@@ -13,21 +13,33 @@ from sqlalchemy import Connection
 
 from hdstore.errors import InputError, StoreError
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.corpus import Treebank, treebank_ids, treebanks
+from hdstore.store.corpus import Origin, Treebank, treebank_ids, treebanks
 from hdstore.store.database import Database, driver
+from hdstore.store.loading.annotations import delete_annotations
 from hdstore.store.loading.counting import ModelTables, node_ranges, uncount_trees
 from hdstore.store.loading.deriving import Deriver
 from hdstore.store.loading.intake import IncomingFile, gathered, is_pipe
 from hdstore.store.loading.vocabulary import next_id_of, remove_unused
 from hdstore.store.sqlite.bulk import as_json, collector_paused
 from hdstore.text.files import STDIN, PathLike, display_name, is_url
+from hdstore.trees.formats.base import Format
+from hdstore.trees.formats.table import format_named, format_of
 from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_trees
 
 _TREES_BETWEEN_REPORTS = 500
+_OWN_HEADS = HeadRules.from_text("# A dependency tree has its own heads.\n* left\n", "own")
 _INSERT_TREE = """
     INSERT INTO tree (id, file_id, line, name, original, sentence, length, root_id)
     VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+"""
+_INSERT_FILE = """
+    INSERT INTO file (id, treebank_id, head_rules_id, path, sha256, format, dependencies)
+    VALUES (?, ?, ?, ?, ?, ?, ?)
+"""
+_COUNTED_OF_OTHER_KIND = """
+    SELECT treebank.name FROM file JOIN treebank ON treebank.id = file.treebank_id
+    WHERE NOT held_out AND dependencies != ?
 """
 _FILES_AT_PATHS = """
     SELECT file.id, path, sha256, treebank.name, held_out, head_rules.text
@@ -75,6 +87,7 @@ def load(
     paths: PathLike | Iterable[PathLike],
     *,
     name: str | None = None,
+    format: str | None = None,
     heads: PathLike = "english",
     encoding: str | None = None,
     held_out: bool = False,
@@ -88,6 +101,7 @@ def load(
     with database.attempting():
         summary = LoadSummary(_treebank_name(name, paths), held_out)
         rules = _head_rules(heads, encoding)
+        chosen = None if format is None else format_named(format)
         with (
             gathered(paths, encoding, reporter) as files,
             database.writing(f"load {summary.treebank}") as connection,
@@ -98,7 +112,9 @@ def load(
                 summary.treebank = homes.pop()  # a corrected file stays where it was
             _remove_files(connection, models, [old.id for old in outdated])
             summary.replaced_files = len(outdated)
-            _Load(connection, models, summary, rules, empties, skip_bad, reporter).run(files)
+            _Load(connection, models, summary, chosen, rules, empties, skip_bad, reporter).run(
+                files
+            )
     _report_changed_options(outdated, rules, held_out, reporter)
     return summary
 
@@ -120,6 +136,7 @@ class _Load:
     connection: Connection
     models: ModelTables
     summary: LoadSummary
+    format: Format | None
     heads: HeadRules
     empties: bool
     skip_bad: bool
@@ -146,7 +163,9 @@ class _Load:
         (summary.new_rules,) = self._raw.execute(
             "SELECT count(*) FROM rule WHERE id >= ? AND +word_id IS NULL", [first_new_rule]
         ).fetchone()
-        summary.unheaded_labels = sorted(self._deriver.unheaded_labels)
+        summary.unheaded_labels = sorted(
+            {label for label, _ in self._deriver.choices if not self.heads.covers(label)}
+        )
 
     def _is_stored(self, file: IncomingFile) -> bool:
         stored = self._raw.execute(_FILE_WITH_HASH, [file.sha256]).fetchone()
@@ -160,17 +179,27 @@ class _Load:
     def _add(self, file: IncomingFile) -> None:
         summary = self.summary
         text = file.text()
+        format = self.format or format_of(text, file.name)
+        heads = _OWN_HEADS if format.dependencies else self.heads
+        origin = Origin(format, heads, not summary.held_out)
         on_bad = summary.bad_trees.append if self.skip_bad else None
         file_id, tree_id = next_id_of(self._raw, "file"), next_id_of(self._raw, "tree")
         trees_before, lines = summary.trees, text.count("\n") + 1
         rows: list[tuple[object, ...]] = []
         for line, name, original, sentence in read_trees(
-            text, file.name, empties=self.empties, on_bad=on_bad
+            text,
+            file.name,
+            format=format,
+            heads=heads.head_index,
+            empties=self.empties,
+            on_bad=on_bad,
         ):
             if sentence is None:
                 summary.empty_trees += 1
                 continue
-            derived = self._deriver.add(tree_id, sentence.tree, self.heads, not summary.held_out)
+            if origin.counted and summary.trees == trees_before:
+                _refuse_mixture(self._raw, file.name, format)
+            derived = self._deriver.add(tree_id, sentence, origin)
             rows.append((tree_id, file_id, line, name, original, *derived))
             tree_id += 1
             summary.trees += 1
@@ -180,11 +209,9 @@ class _Load:
         self._write_trees(rows, file.size)
         if summary.trees > trees_before:
             summary.files += 1
-            self._raw.execute(
-                "INSERT INTO file (id, treebank_id, head_rules_id, path, sha256) "
-                "VALUES (?, ?, ?, ?, ?)",
-                (file_id, self._treebank_id, self._head_rules_id, file.path, file.sha256),
-            )
+            ids = file_id, self._treebank_id, self._head_rules_id(heads)
+            row = (*ids, file.path, file.sha256, format.name, format.dependencies)
+            self._raw.execute(_INSERT_FILE, row)
 
     def _write_trees(self, rows: list[tuple[object, ...]], bytes_read: float) -> None:
         self._raw.executemany(_INSERT_TREE, rows)
@@ -208,22 +235,32 @@ class _Load:
             )
         return int(treebank_id)
 
-    @cached_property
-    def _head_rules_id(self) -> int:
+    def _head_rules_id(self, heads: HeadRules) -> int:
         stored = dict(self._raw.execute("SELECT text, id FROM head_rules"))
-        if self.heads.text in stored:
-            return int(stored[self.heads.text])
-        if stored:
+        if heads.text in stored:
+            return int(stored[heads.text])
+        if heads is not _OWN_HEADS and stored.keys() - {_OWN_HEADS.text}:
             self.reporter.notice(
-                f"The head rules '{self.heads.name}' differ from those of the trees already "
+                f"The head rules '{heads.name}' differ from those of the trees already "
                 "stored. Each file keeps its own; --heads chooses them."
             )
         rules_id = next_id_of(self._raw, "head_rules")
         self._raw.execute(
             "INSERT INTO head_rules (id, name, text) VALUES (?, ?, ?)",
-            (rules_id, Path(self.heads.name).name, self.heads.text),
+            (rules_id, Path(heads.name).name, heads.text),
         )
         return rules_id
+
+
+def _refuse_mixture(connection: sqlite3.Connection, name: str, format: Format) -> None:
+    if other := connection.execute(_COUNTED_OF_OTHER_KIND, [format.dependencies]).fetchone():
+        kinds = ("phrase-structure", "dependency")
+        raise InputError(
+            f"these are {kinds[format.dependencies]} trees, but '{other[0]}' has "
+            f"{kinds[not format.dependencies]} trees, and one model cannot count both; "
+            "load them into another store with --db, or beside the counts with --held-out",
+            name,
+        )
 
 
 def _treebank_name(name: str | None, paths: Sequence[PathLike]) -> str:
@@ -274,7 +311,7 @@ def _report_changed_options(
     replaced: Sequence[_StoredFile], heads: HeadRules, held_out: bool, reporter: Reporter
 ) -> None:
     """An option is easily forgotten when a file is corrected long after its first load."""
-    if any(old.head_rules != heads.text for old in replaced):
+    if any(old.head_rules not in (heads.text, _OWN_HEADS.text) for old in replaced):
         reporter.notice(f"What was replaced had other head rules; now they are '{heads.name}'.")
     if any(old.held_out != held_out for old in replaced):
         was, now = ("counted", "held out") if held_out else ("held out", "counted")
@@ -290,7 +327,9 @@ def _remove_files(connection: Connection, models: ModelTables, file_ids: Sequenc
         id_ for (id_,) in raw.execute(f"SELECT id FROM tree WHERE file_id IN {chosen}", files)
     ]
     uncount_trees(connection, models, tree_ids)
-    raw.executemany("DELETE FROM node WHERE id BETWEEN ? AND ?", node_ranges(raw, tree_ids))
+    ranges = node_ranges(raw, tree_ids)
+    delete_annotations(raw, tree_ids, ranges)
+    raw.executemany("DELETE FROM node WHERE id BETWEEN ? AND ?", ranges)
     raw.execute(f"DELETE FROM tree WHERE file_id IN {chosen}", files)
     raw.execute(f"DELETE FROM file WHERE id IN {chosen}", files)
     raw.execute("DELETE FROM treebank WHERE id NOT IN (SELECT treebank_id FROM file)")

@@ -14,7 +14,8 @@ from hdstore.text.words import normalize
 from hdstore.trees.heads import HeadRules
 
 # A label over a word as spelled, or over child labels (none, for an empty constituent).
-Production = tuple[str, str | tuple[str, ...]]
+# Last is the index of the head child, or None where the head rules choose it.
+Production = tuple[str, str | tuple[str, ...], int | None]
 
 _STORED_RULES = """
     SELECT rule.text, rule.arity, rule.head_slot, rule.id
@@ -31,6 +32,13 @@ UNUSED = {
         NOT EXISTS (SELECT 1 FROM rule WHERE rule.word_id = word.id)
         AND (text != '' OR NOT EXISTS (SELECT 1 FROM rule WHERE word_id IS NULL AND arity = 0))
     """,
+    "term": """
+        id NOT IN (SELECT function_id FROM node_annotation)
+        AND id NOT IN (SELECT relation_id FROM token WHERE relation_id)
+        AND id NOT IN (SELECT lemma_id FROM token WHERE lemma_id)
+        AND id NOT IN (SELECT xpos_id FROM token WHERE xpos_id)
+        AND id NOT IN (SELECT features_id FROM token WHERE features_id)
+    """,
 }
 
 
@@ -45,12 +53,13 @@ class Rule(NamedTuple):
 
 def headed_rules(productions: Iterable[Production], heads: HeadRules) -> list[Rule]:
     rules = []
-    for label, below in productions:
+    for label, below, head in productions:
         if isinstance(below, str):
             word = normalize(below)
             rules.append(Rule((rule_text(label, (word,)), 0, 0), label, (), word))
         elif below:
-            key = rule_text(label, below), len(below), heads.head_index(label, below) + 1
+            head = heads.head_index(label, below) if head is None else head
+            key = rule_text(label, below), len(below), head + 1
             rules.append(Rule(key, label, below, None))
         else:
             rules.append(Rule((rule_text(label, ()), 0, 0), label, (), ""))
@@ -66,8 +75,10 @@ class Vocabulary:
     def __init__(self, connection: sqlite3.Connection, rules: Sequence[Rule]) -> None:
         self._connection = connection
         self._rules = rules
-        self._labels = self._look_up("label", (rule.label for rule in rules))
-        self._words = self._look_up("word", (rule.word for rule in rules if rule.word is not None))
+        self._labels = look_up(self._connection, "label", (rule.label for rule in rules))
+        self._words = look_up(
+            self._connection, "word", (rule.word for rule in rules if rule.word is not None)
+        )
         stored = connection.execute(_STORED_RULES, [as_json(rule.key[0] for rule in rules)])
         self._rule_ids = {(text, arity, slot): rule_id for text, arity, slot, rule_id in stored}
 
@@ -75,14 +86,14 @@ class Vocabulary:
         """Stores the labels, words and rules that are not stored yet."""
         labels = [label for label, label_id in self._labels.items() if not label_id]
         self._connection.executemany("INSERT INTO label (text) VALUES (?)", zip(labels))
-        self._labels |= self._look_up("label", labels)
+        self._labels |= look_up(self._connection, "label", labels)
 
         words = [word for word, word_id in self._words.items() if not word_id]
         self._connection.execute(
             f"INSERT INTO word (text, folded, shape, casing)\n{query_text('lookups/word_shapes')}",
             word_shape_parameters(words),
         )
-        self._words |= self._look_up("word", words)
+        self._words |= look_up(self._connection, "word", words)
 
         first_id = next_id_of(self._connection, "rule")
         rules: list[tuple[object, ...]] = []
@@ -121,11 +132,13 @@ class Vocabulary:
         ]
         return np.array(rows, dtype=np.int64)
 
-    def _look_up(self, table: str, texts: Iterable[str]) -> dict[str, int]:
-        ids = dict.fromkeys(texts, 0)
-        statement = f"SELECT text, {table}.id FROM json_each(?) CROSS JOIN {table} ON text = value"
-        ids.update(self._connection.execute(statement, [as_json(ids)]))
-        return ids
+
+def look_up(connection: sqlite3.Connection, table: str, texts: Iterable[str]) -> dict[str, int]:
+    """The id of each text in `table`, or 0."""
+    ids = dict.fromkeys(texts, 0)
+    statement = f"SELECT text, {table}.id FROM json_each(?) CROSS JOIN {table} ON text = value"
+    ids.update(connection.execute(statement, [as_json(ids)]))
+    return ids
 
 
 def word_shape_parameters(words: Iterable[str]) -> dict[str, str]:

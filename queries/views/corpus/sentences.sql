@@ -1,4 +1,5 @@
--- One row: a stored tree, with its words as spelled, where it was read and its original brackets.
+-- One row: a stored tree, with its words as spelled, where it was read and its original.
+-- `name` is the file's id for it, `text` its raw text, and `metadata` its comments as a JSON object.
 CREATE VIEW sentences AS
 SELECT
     treebank.name AS treebank,
@@ -8,7 +9,10 @@ SELECT
     file.path AS file,
     tree.line,
     tree.name,
-    tree.original
+    tree.original,
+    tree_text.text,
+    tree_text.metadata
 FROM tree
 INNER JOIN file ON tree.file_id = file.id
-INNER JOIN treebank ON file.treebank_id = treebank.id;
+INNER JOIN treebank ON file.treebank_id = treebank.id
+LEFT JOIN tree_text ON tree.id = tree_text.tree_id;

@@ -1,0 +1,1 @@
+"""What a treebank says beyond its cleaned trees: the tables, the views and the exports."""
