@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from hdstore.parser.results import ChartEntry
+from hdstore.render import wording
 from hdstore.render.text import clip, pad, probability, wrap
 from hdstore.text.tables import display_width
 
@@ -13,35 +14,51 @@ _LONGEST_WORD = 12
 _Cells = dict[tuple[int, int], list[str]]  # by first and last word
 
 
-def draw_chart(entries: Sequence[ChartEntry], tokens: Sequence[str], width: int = 80) -> str:
-    """The triangle, cut into strips of columns if it is too wide."""
+def draw_chart(
+    entries: Sequence[ChartEntry], tokens: Sequence[str], width: int = 80, full: bool = False
+) -> str:
+    """The triangle, cut into strips of columns if it is too wide. `full` leaves no label out."""
     words = [clip(token, _LONGEST_WORD) for token in tokens]
-    table = _fill(entries)
-    widths = [display_width(word) for word in words]
+    has_splits = any(entry.splits for entry in entries)
+    headings = [f"{at} {word}" if has_splits else word for at, word in enumerate(words, 1)]
+    table = _fill(entries, len(entries) if full else _LABELS_IN_A_CELL)
+    widths = [display_width(heading) for heading in headings]
     for (_, last), lines in table.items():
         widths[last] = max(widths[last], *map(display_width, lines))
     room = width - max(map(display_width, words)) - 2
-    blocks = ["\n".join(_strip(table, words, widths, strip)) for strip in _strips(widths, room)]
-    if empty := {_entry(entry): None for entry in entries if entry.start == entry.end}:
+    blocks = [
+        "\n".join(_strip(table, words, headings, widths, strip)) for strip in _strips(widths, room)
+    ]
+    if empty := {
+        " ".join(map(str.strip, _entry(entry))): None
+        for entry in entries
+        if entry.start == entry.end
+    }:
         blocks.append("\n".join(wrap(f"Over no words: {', '.join(empty)}", width)))
     return "\n\n".join(blocks)
 
 
-def _entry(entry: ChartEntry) -> str:
-    return f"{clip(entry.label, 2 * _LONGEST_WORD)} {probability(entry.logprob)}"
+def _entry(entry: ChartEntry) -> list[str]:
+    score = entry.logprob if entry.best is None else entry.best
+    lines = [f"{clip(entry.label, 2 * _LONGEST_WORD)} {probability(score)}"]
+    if way := wording.best_way(entry):
+        lines += [f" {line}" for line in wrap(way, 2 * _LONGEST_WORD, hanging=2)]
+    if wording.has_other_ways(entry):
+        lines.append(f" Σ {probability(entry.logprob)}")
+    return lines
 
 
-def _fill(entries: Sequence[ChartEntry]) -> _Cells:
-    table: _Cells = defaultdict(list)
+def _fill(entries: Sequence[ChartEntry], most: int) -> _Cells:
+    cells = defaultdict(list)
     for entry in sorted(
         entries, key=lambda one: (-round(one.posterior, 9), -one.logprob, one.label)
     ):
         if entry.end > entry.start:
-            table[entry.start, entry.end - 1].append(_entry(entry))
-    for lines in table.values():
-        if len(lines) > _LABELS_IN_A_CELL:
-            lines[_LABELS_IN_A_CELL - 1 :] = [f"+{len(lines) - _LABELS_IN_A_CELL + 1} more"]
-    return dict(table)
+            cells[entry.start, entry.end - 1].append(_entry(entry))
+    for labels in cells.values():
+        if len(labels) > most:
+            labels[most - 1 :] = [[f"+{len(labels) - most + 1} more"]]
+    return {cell: [line for lines in labels for line in lines] for cell, labels in cells.items()}
 
 
 def _strips(widths: list[int], room: int) -> Iterator[range]:
@@ -53,7 +70,9 @@ def _strips(widths: list[int], room: int) -> Iterator[range]:
     yield range(first, len(widths))
 
 
-def _strip(table: _Cells, words: list[str], widths: list[int], strip: range) -> Iterator[str]:
+def _strip(
+    table: _Cells, words: list[str], headings: list[str], widths: list[int], strip: range
+) -> Iterator[str]:
     rows = [
         row
         for row in range(strip.stop)
@@ -69,7 +88,7 @@ def _strip(table: _Cells, words: list[str], widths: list[int], strip: range) -> 
         return pad(title, margin + skipped) + left + between.join(shown) + right
 
     rules = {column: "─" * widths[column] for column in strip}
-    yield line(0, "", "   ", {column: words[column] for column in strip}).rstrip(" ")
+    yield line(0, "", "   ", {column: headings[column] for column in strip}).rstrip(" ")
     yield line(0, "", "┌┬┐", rules)
     for row in rows:
         contents = {column: table.get((row, column), []) for column in strip}

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 
 from hdstore.render.text import highlighted, pad
 from hdstore.text.tables import display_width, printable
-from hdstore.trees.drawing.arcs import NO_HEAD, Arc
+from hdstore.trees.drawing.arcs import NO_HEAD, Arrow
 
 # By whether the upright line goes up and goes down from here.
 _TO_DEPENDENT = {(False, True): "┌", (True, True): "├", (True, False): "└"}
@@ -19,7 +19,7 @@ _AT_HEAD = {(False, True): "┬", (True, True): "┼", (True, False): "┴"}
 def draw_dependencies(
     words: Sequence[str],
     tags: Sequence[str],
-    arcs: Sequence[Arc],
+    arcs: Sequence[Arrow],
     width: int = 80,
     marked: Collection[int] = (),
 ) -> str:
@@ -69,7 +69,7 @@ def _levels(dependents: dict[int, list[int]]) -> dict[int, int]:
 
 
 def _branches(
-    arcs: Sequence[Arc], dependents: dict[int, list[int]], levels: dict[int, int], step: int
+    arcs: Sequence[Arrow], dependents: dict[int, list[int]], levels: dict[int, int], step: int
 ) -> list[str]:
     size = max(levels.values(), default=0) * step + 1
     columns = {head: size - level * step for head, level in levels.items()}

@@ -38,7 +38,7 @@ def draw_tree(
 
     `marked` nodes and words, given by their places in `tree.walk()`, stand out.
     """
-    if arcs := dependency_arcs(tree):
+    if arcs := dependency_arcs(tree, finder):
         return draw_dependencies(tree.words(), tree.tags(), arcs, width, marked_words(tree, marked))
     boxes = _boxes(tree, finder, marked)
     for gap in (2, 1):

@@ -1,108 +1,176 @@
-"""An explanation for a terminal, and as JSON."""
+"""An explanation for a terminal."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 
 from hdstore.explanation import Explanation
-from hdstore.parser.results import Factor, log_product
+from hdstore.explanation.terms import Term
+from hdstore.parser.results import Factor, Parse, log_product
+from hdstore.render import wording
 from hdstore.render.chart import draw_chart
 from hdstore.render.drawing import draw_tree
-from hdstore.render.results import caption, finite, json_line, result_record, trouble
-from hdstore.render.text import pad, probability, wrap
-from hdstore.text.tables import display_width, printable
+from hdstore.render.results import trouble
+from hdstore.render.text import columns, equals, fraction_text, probability, wrap
 from hdstore.trees.heads import HeadFinder
 
-_ROOM_FOR_EVENT = 28
-_READ_AT_A_GLANCE = 20  # factors
+_TERMS_OF_A_SIDE = 6
+_TERMS_OF_A_PHRASE = 4  # of a model without parts; more are given as one product
+_ZEROS_NAMED = 5
+_P = 10  # columns for a probability
 
 
-def explanation_text(explanation: Explanation, finder: HeadFinder | None, width: int = 80) -> str:
-    return "\n\n".join(_sections(explanation, finder, width)) + "\n"
+def explanation_text(
+    explanation: Explanation,
+    finder: HeadFinder | None,
+    width: int = 80,
+    full: bool = False,
+    derivation: bool = False,
+) -> str:
+    """`full` lists every factor and chart entry."""
+    text = _Text(explanation, width, full)
+    sections = [*text.readings(finder)]
+    if explanation.tree is not None and explanation.result.parses[0].logprob is not None:
+        sections += text.zeros() if wording.zeros(explanation) else text.deciding()
+        sections += text.phrases()
+        sections += text.derivation() if derivation else ()
+    sections += text.chart() if explanation.chart else ()
+    return "\n\n".join(sections) + "\n"
 
 
-def explanation_json(explanation: Explanation) -> str:
-    factor_lists = ("factors", "only_best", "only_second")
-    return json_line(
-        result_record(explanation.result)
-        | {"head_words": explanation.head_words}
-        | {name: [asdict(one) for one in getattr(explanation, name)] for name in factor_lists}
-        | {"chart": [asdict(one) | {"logprob": finite(one.logprob)} for one in explanation.chart]}
-    )
+class _Text:
+    def __init__(self, explanation: Explanation, width: int, full: bool) -> None:
+        self._explanation, self._width, self._full = explanation, width, full
+        self._tokens = explanation.result.tokens
+        self._last_conditions: str | None = None
+        terms = (term for phrase in explanation.phrases for term in phrase.terms)
+        self._counts_width = max((len(wording.relative_frequency(t)) for t in terms), default=0)
 
+    def _prose(self, text: str, opening: str = "", hanging: int = 0) -> str:
+        """Wrapped, and indented as far as `opening` reaches."""
+        lines = wrap(text, self._width - len(opening), hanging)
+        return opening + f"\n{' ' * len(opening)}".join(lines)
 
-def _sections(explanation: Explanation, finder: HeadFinder | None, width: int) -> Iterator[str]:
-    def prose(text: str) -> str:
-        return "\n".join(wrap(text, width))
+    def readings(self, finder: HeadFinder | None) -> Iterator[str]:
+        explanation, result = self._explanation, self._explanation.result
+        fractions = explanation.fraction, explanation.second_fraction
+        for number, (parse, fraction) in enumerate(zip(result.parses, fractions, strict=False), 1):
+            yield self._prose(wording.reading_title(explanation, number) + ":")
+            yield draw_tree(parse.tree, self._width, finder)
+            if facts := _facts(parse, equals(fraction)):
+                line = "   ".join(facts)
+                yield line if len(line) <= self._width else "\n".join(map(self._prose, facts))
+        if problem := trouble(result):
+            yield self._prose(problem)
+        elif result.logprob is not None and len(result.parses) > 1:
+            total = probability(result.logprob) + equals(explanation.sentence_fraction)
+            yield self._prose(f"P(sentence) = {total}, the sum over its {wording.parses(result)}")
 
-    result = explanation.result
-    drawings = [
-        f"{draw_tree(parse.tree, width, finder)}\n{caption(result, parse, rank, width)}".rstrip()
-        for rank, parse in enumerate(result.parses[:2], 1)
-    ]
-    yield from drawings[:1]
-    if result.logprob is not None and len(result.parses) > 1:
-        yield prose(f"P(sentence) = {probability(result.logprob)}, the sum over its parses")
-    if problem := trouble(result):
-        yield prose(problem)
-    if explanation.factors:
-        yield _factor_table(explanation.factors, width)
-    if len(drawings) > 1:
-        yield "The second reading:"
-        yield drawings[1]
-        sides = {"first": explanation.only_best, "second": explanation.only_second}
-        for side, factors in sides.items():
-            if len(factors) > _READ_AT_A_GLANCE:
-                yield f"Only the {side} reading has, with the strongest first:"
-                yield _factor_table(sorted(factors, key=lambda one: -abs(one.logprob)), width)
-            elif factors:
-                yield f"Only the {side} reading has:"
-                yield _factor_table(factors, width)
-        yield prose(_verdict(log_product(sides["first"]) - log_product(sides["second"])))
-    if explanation.chart:
-        yield prose(
-            "The chart. A cell has the labels over the words from its row to its column, "
-            "each with its inside probability:"
+    def zeros(self) -> Iterator[str]:
+        zeros = wording.zeros(self._explanation)
+        yield self._prose(wording.blame(len(zeros)))
+        shown = zeros if self._full else zeros[:_ZEROS_NAMED]
+        for phrase, term in shown:
+            words = wording.words(self._tokens, phrase.span)
+            causes = [factor for factor in term.factors if not factor.value]
+            self._last_conditions = None
+            heading = self._prose(f"{phrase.name}  {words}", hanging=4)
+            yield "\n".join([heading, *self._term("  ", term, causes)])
+        if len(shown) < len(zeros):
+            yield f"  and {len(zeros) - len(shown)} more"
+
+    def deciding(self) -> Iterator[str]:
+        explanation = self._explanation
+        if explanation.second_tree is None:
+            return
+        shown, rest = wording.deciding(explanation, self._full)
+        yield self._prose(
+            wording.verdict(explanation, probability) + " What decides:" * bool(shown)
         )
-        yield draw_chart(explanation.chart, result.tokens, width)
+        for contrast in shown:
+            odds = wording.odds(contrast.log_odds, probability)
+            lines = [self._prose(f"{odds}: {contrast.subject}")] if contrast.subject else []
+            self._last_conditions = None
+            lines += self._side(1, contrast.first, explanation.only_best)
+            lines += self._side(2, contrast.second, explanation.only_second)
+            yield "\n".join(lines)
+        if rest is not None:
+            yield f"{wording.odds(rest, probability)}: all other differences together"
+
+    def _side(self, number: int, terms: Sequence[Term], own: Sequence[Factor]) -> Iterator[str]:
+        shown = terms if self._full else terms[:_TERMS_OF_A_SIDE]
+        if not terms:
+            yield f"  in {number}: nothing"
+        for place, term in enumerate(shown):
+            margin = "" if place else f"  in {number}:"
+            steps = [] if place else wording.weakest_step(term, own)
+            yield from self._term(f"{margin:8}", term, term.factors if self._full else steps)
+        if rest := terms[len(shown) :]:
+            yield self._product(" " * 8, rest, f"{len(rest)} more factors")
+
+    def phrases(self) -> Iterator[str]:
+        explanation = self._explanation
+        yield self._prose(f"The factors of {wording.first_name(explanation)}, phrase by phrase:")
+        has_parts = any(factor.part for factor in explanation.factors)
+        lines = []
+        self._last_conditions = None
+        for phrase in filter(lambda phrase: phrase.terms, explanation.phrases):
+            heading = f"{phrase.name}  {wording.words(self._tokens, phrase.span)}"
+            is_crowded = not has_parts and len(phrase.terms) > _TERMS_OF_A_PHRASE
+            if is_crowded and not self._full:
+                lines.append(
+                    self._product("  ", phrase.terms, f"{len(phrase.terms)} factors of {heading}")
+                )
+                continue
+            if has_parts or is_crowded:
+                lines.append(self._prose(heading, hanging=4))
+            for term in phrase.terms:
+                lines += self._term("  ", term, term.factors if self._full else ())
+        margin = " " * (7 if has_parts else 2)
+        total = probability(log_product(explanation.factors))
+        lines += [
+            margin + "─" * len(total),
+            self._prose(f"{total}{equals(explanation.fraction)}  the product", margin),
+        ]
+        yield "\n".join(lines)
+        hint = " --full lists every factor with its counts." * (
+            not self._full and wording.has_detail(explanation)
+        )
+        yield self._prose(wording.key(explanation) + hint)
+
+    def _term(self, margin: str, term: Term, traced: Sequence[Factor]) -> Iterator[str]:
+        """Its value and event, and then where each of the `traced` factors comes from."""
+        opening = margin + (f"{term.part:5}" if term.part else "") + _figure(term.logprob)
+        counts = wording.relative_frequency(term).ljust(self._counts_width)
+        yield self._prose(term.event, opening + (counts and f"{counts}  "), 2)
+        for factor in traced:
+            text = f"{factor.step}: {probability(factor.logprob)}. " if factor.step else ""
+            is_repeat = not self._full and factor.conditions == self._last_conditions
+            self._last_conditions = factor.conditions
+            if text := text + wording.evidence(factor, is_repeat):
+                yield self._prose(text, " " * (len(opening) - _P + 2) + "· ")
+
+    def _product(self, margin: str, terms: Sequence[Term], text: str) -> str:
+        return self._prose(text, margin + _figure(sum(term.logprob for term in terms)), 2)
+
+    def derivation(self) -> Iterator[str]:
+        yield self._prose(wording.derivation_note(self._explanation))
+        rows = [["rule", "p", "product", "exactly", "giving"]]
+        for step in self._explanation.derivation:
+            figures = [probability(step.logprob), probability(step.running_logprob)]
+            exact = fraction_text(step.running_fraction)
+            rows.append([step.rule or "(start)", *figures, exact, " ".join(step.form)])
+        yield columns(rows, self._width)
+
+    def chart(self) -> Iterator[str]:
+        yield self._prose(f"The chart. {wording.chart_note(self._explanation.chart)}")
+        yield draw_chart(self._explanation.chart, self._tokens, self._width, self._full)
 
 
-def _verdict(log_odds: float) -> str:
-    if abs(log_odds) < 1e-9:
-        return "The two readings are equally likely."
-    if log_odds > 0:
-        return f"So the first reading is {probability(log_odds)} times as likely as the second."
-    return f"By these factors the second reading is {probability(-log_odds)} times as likely."
+def _facts(parse: Parse, exactly: str) -> list[str]:
+    facts = [] if parse.logprob is None else [f"P(tree) = {probability(parse.logprob)}{exactly}"]
+    if parse.posterior is not None:
+        facts.append(f"P(tree | sentence) = {parse.posterior:.3g}")
+    return facts
 
 
-def _factor_table(factors: Sequence[Factor], width: int) -> str:
-    """Events can be long, so they stand last, or on a line of their own if little room is left."""
-    rows = [("p", "count", "level", "view")]
-    rows += [(probability(one.logprob), _fraction(one), _level(one), one.view) for one in factors]
-    used = [column for column in zip(*rows, strict=True) if any(column[1:])]
-    widths = [max(map(display_width, column)) + 2 for column in used]
-    indent = sum(widths) if width - sum(widths) >= _ROOM_FOR_EVENT else widths[0]
-    lines = []
-    events = ["event", *(factor.event for factor in factors)]
-    for row, event in zip(zip(*used, strict=True), events, strict=True):
-        padded = list(map(pad, row, widths))
-        if indent == sum(widths):
-            opening, details = "".join(padded), []
-        else:
-            opening, details = padded[0], wrap(", ".join(filter(None, row[1:])), width - indent - 2)
-        first, *rest = wrap(event, width - indent, hanging=2)
-        lines += [opening + first, *(" " * indent + line for line in rest)]
-        lines += [" " * (indent + 2) + line for line in details]
-    product = probability(log_product(factors))
-    lines += ["─" * max(widths[0] - 2, len(product)), f"{pad(product, widths[0] - 2)}  the product"]
-    return "\n".join(lines)
-
-
-def _level(factor: Factor) -> str:
-    """Nothing where the view is its own only level."""
-    return "" if factor.level == factor.view else printable(factor.level or "")
-
-
-def _fraction(factor: Factor) -> str:
-    if factor.count is None or factor.total is None:
-        return ""
-    return f"{factor.count:.10g}/{factor.total:.10g}"
+def _figure(logprob: float) -> str:
+    return f"{probability(logprob):{_P - 1}} "

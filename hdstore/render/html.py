@@ -1,12 +1,16 @@
 """One self-contained page for `parse` or `explain`. It runs no script and fetches nothing."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 
 from hdstore.explanation import Explanation
-from hdstore.parser.results import Constituent, Parse, ParseResult, log_product
-from hdstore.render.page_tables import chart_table, factor_table, number
+from hdstore.parser.results import Constituent, Parse, ParseResult
+from hdstore.render import wording
+from hdstore.render.page_chart import ChartTable
+from hdstore.render.page_reasons import reasons, section
+from hdstore.render.page_tables import number
 from hdstore.render.results import trouble
+from hdstore.render.text import equals
 from hdstore.resources import DATA
 from hdstore.store.querying.examples import ExampleFinder
 from hdstore.trees.drawing.arcs import arcs_picture, dependency_arcs, tree_arcs
@@ -26,21 +30,39 @@ def parse_page(
     explain: Callable[[ParseResult], Explanation] | None = None,
     examples: ExampleFinder | None = None,
 ) -> str:
-    """Each sentence's readings. With `explain`, the first few have their factors and chart too."""
+    """Each sentence's readings. `explain` explains a result's first tree, for the first few."""
     sentences = [result for result in results if result.tokens]
-    articles = []
+    articles, styles = [], []
     for place, result in enumerate(sentences):
-        sections = [_heading(result, model), _readings(result, finder)]
+        titles = [f"Reading {rank}" for rank in range(1, len(result.parses) + 1)]
+        sections = [_heading(result, model), _readings(result.parses, titles, finder)]
         if explain and place < EXPLAINED_SENTENCES and result.status == "ok":
             explanation = explain(result)
-            if explanation.tree == result.tree:
-                reasons = "\n".join(_reasons(explanation, examples))
-                sections.append(
-                    f'<details class="why"><summary>Factors and chart</summary>{reasons}</details>'
-                )
+            chart, style = _chart(explanation, f"chart{place}")
+            why = "\n".join([*_why(result, explanation, finder, examples), chart])
+            sections.append(
+                f'<details class="why"><summary>Factors and chart</summary>{why}</details>'
+            )
+            styles.append(style)
         articles.append(sections)
     title = " ".join(sentences[0].tokens) if len(sentences) == 1 else f"{len(sentences)} sentences"
-    return page(title, articles)
+    return page(title, articles, "".join(styles))
+
+
+def _why(
+    result: ParseResult,
+    explanation: Explanation,
+    finder: HeadFinder | None,
+    examples: ExampleFinder | None,
+) -> list[str]:
+    """The reading that the first is compared with is drawn here, if it is not among the others."""
+    drawn, rival = [parse.tree for parse in result.parses], explanation.second_tree
+    rank = drawn.index(rival) + 1 if rival in drawn else len(drawn) + 1
+    sections = list(reasons(explanation, examples, second=rank))
+    if rival is not None and rank > len(drawn):
+        parse = explanation.result.parses[1]
+        sections.insert(0, _reading(f"Reading {rank}, for comparison", parse, drawn[0], finder))
+    return sections
 
 
 def explanation_page(
@@ -48,17 +70,24 @@ def explanation_page(
     finder: HeadFinder | None,
     examples: ExampleFinder | None = None,
     model: str | None = None,
+    full: bool = False,
+    derivation: bool = False,
 ) -> str:
+    """`full` opens every factor, and folds nothing away in the chart."""
     result = explanation.result
+    titles = [wording.reading_title(explanation, at + 1) for at in range(len(result.parses))]
+    fractions = explanation.fraction, explanation.second_fraction
+    chart, style = _chart(explanation, "chart", full)
     sections = [
-        _heading(result, model),
-        _readings(result, finder),
-        *_reasons(explanation, examples),
+        _heading(result, model, explanation.sentence_fraction),
+        _readings(result.parses, titles, finder, fractions),
+        *reasons(explanation, examples, full, derivation),
+        chart,
     ]
-    return page(" ".join(result.tokens), [sections])
+    return page(" ".join(result.tokens), [sections], style)
 
 
-def page(title: str, articles: Iterable[Sequence[str]]) -> str:
+def page(title: str, articles: Iterable[Sequence[str]], more_style: str = "") -> str:
     theme = f":root {{ --font: {FONT}; --head: {HEAD_COLOUR}; --differs: {DIFFERENCE_COLOUR}; }}"
     style = (DATA / "page.css").read_text(encoding="utf-8")
     body = "\n".join("\n".join(("<article>", *sections, "</article>")) for sections in articles)
@@ -71,7 +100,7 @@ def page(title: str, articles: Iterable[Sequence[str]]) -> str:
 <title>{escaped(title)}</title>
 <style>
 {theme}
-{style}</style>
+{style}{more_style}</style>
 </head>
 <body>
 {body or "<p>There were no sentences to parse.</p>"}
@@ -80,13 +109,12 @@ def page(title: str, articles: Iterable[Sequence[str]]) -> str:
 """
 
 
-def _heading(result: ParseResult, model: str | None) -> str:
+def _heading(result: ParseResult, model: str | None, fraction: Fraction | None = None) -> str:
     facts = [f"<b>{escaped(model)}</b>"] if model else []
     if result.count:
-        count = f"{result.count:,}" if result.count < 10**12 else number(math.log(result.count))
-        facts.append(f"{count} parse{'s' if result.count > 1 else ''}")
+        facts.append(wording.parses(result))
     if result.logprob is not None and result.parses:
-        facts.append(f"P(sentence) = {number(result.logprob)}")
+        facts.append(f"P(sentence) = {number(result.logprob)}{equals(fraction)}")
     problem = trouble(result)
     return (
         f'<header><h1 dir="auto">{escaped(" ".join(result.tokens))}</h1>\n'
@@ -96,26 +124,44 @@ def _heading(result: ParseResult, model: str | None) -> str:
     )
 
 
-def _readings(result: ParseResult, finder: HeadFinder | None) -> str:
+def _readings(
+    parses: Sequence[Parse],
+    titles: Sequence[str],
+    finder: HeadFinder | None,
+    fractions: Sequence[Fraction | None] = (),
+) -> str:
     """The first reading is compared with the second, and every other with the first."""
-    parses = result.parses
     if not parses:
         return ""
     figures = [
-        _reading(rank, parse, parses[1 if rank == 1 and len(parses) > 1 else 0].tree, finder)
-        for rank, parse in enumerate(parses, start=1)
+        _reading(
+            titles[at],
+            parse,
+            parses[at == 0 and len(parses) > 1].tree,
+            finder,
+            *fractions[at : at + 1],
+        )
+        for at, parse in enumerate(parses)
     ]
-    key = ['<span class="head">Head words and head children</span> are blue.'] if finder else []
+    key = []
+    if finder and not dependency_arcs(parses[0].tree, finder):
+        key.append('<span class="head">Head words and head children</span> are blue.')
     if len(parses) > 1:
         key.append('<span class="differs">Where the readings differ</span> is orange.')
     return f'<div class="side-by-side">{"".join(figures)}</div><p class="note">{" ".join(key)}</p>'
 
 
-def _reading(rank: int, parse: Parse, rival: Tree, finder: HeadFinder | None) -> str:
+def _reading(
+    title: str,
+    parse: Parse,
+    rival: Tree,
+    finder: HeadFinder | None,
+    fraction: Fraction | None = None,
+) -> str:
     pictures = _pictures(parse.tree, rival, finder)
-    caption = f"<b>Reading {rank}</b>"
+    caption = f"<b>{title}</b>"
     if parse.logprob is not None:
-        caption += f'<span class="note">P(tree) = {number(parse.logprob)}</span>'
+        caption += f'<span class="note">P(tree) = {number(parse.logprob)}{equals(fraction)}</span>'
     if parse.posterior is not None:
         caption += (
             f'<span class="posterior" title="P(tree | sentence)">{_percent(parse.posterior)}'
@@ -131,8 +177,8 @@ def _reading(rank: int, parse: Parse, rival: Tree, finder: HeadFinder | None) ->
 def _pictures(tree: Tree, rival: Tree, finder: HeadFinder | None) -> list[Picture]:
     """Its phrases and its arcs, where it has them, with what the `rival` lacks marked."""
     words, tags = tree.words(), tree.tags()
-    if arcs := dependency_arcs(tree):
-        rivals = zip(dependency_arcs(rival), rival.tags(), strict=False)
+    if arcs := dependency_arcs(tree, finder):
+        rivals = zip(dependency_arcs(rival, finder), rival.tags(), strict=False)
         moved = {arc.dependent for arc, _ in set(zip(arcs, tags, strict=True)) - set(rivals)}
         return [arcs_picture(words, arcs, moved, tags)]
     places = (place for place, node in enumerate(tree.walk()) if isinstance(node, Tree))
@@ -152,7 +198,7 @@ def framed(picture: Picture) -> str:
 
 
 def _percent(p: float) -> str:
-    if p < 0.0005:
+    if 0 < p < 0.0005:
         return "&lt; 0.1%"
     return "&gt; 99.9%" if 0.9995 < p < 1 - 1e-12 else f"{p:.1%}"
 
@@ -162,40 +208,15 @@ def _brackets(tree: Tree | None) -> list[Constituent]:
     return [Constituent(node.label, node.start, node.stop) for node in nodes]
 
 
-def _reasons(explanation: Explanation, examples: ExampleFinder | None) -> Iterator[str]:
-    tokens = explanation.result.tokens
-    if explanation.only_best or explanation.only_second:
-        sides = (explanation.only_best, explanation.only_second)
-        cards = (
-            f'<div class="card"><h3>Only in reading {rank}</h3>'
-            f"{factor_table(factors, tokens, examples, narrow=True)}</div>"
-            for rank, factors in enumerate(sides, start=1)
-        )
-        verdict = _verdict(log_product(sides[0]) - log_product(sides[1]))
-        both = f'<div class="side-by-side">{"".join(cards)}</div>'
-        yield _section("What decides between them", f"All other factors cancel. {verdict}", both)
-    if explanation.factors:
-        note = "Their product is the tree's probability."
-        table = factor_table(explanation.factors, tokens, examples)
-        if "<details" in table:
-            note += " Open an event to see sentences from the store."
-        yield _section("The factors of reading 1", note, f'<div class="card">{table}</div>')
-    if explanation.chart:
-        note = (
-            "A cell has the labels over the words from its row to its column, each with its "
-            "inside probability. Those of reading 1 are blue."
-        )
-        table = chart_table(explanation.chart, tokens, _brackets(explanation.tree))
-        yield _section("The chart", note, f'<div class="card">{table}</div>')
-
-
-def _verdict(log_odds: float) -> str:
-    if not abs(log_odds) > 1e-9:
-        return "The two readings are equally likely."
-    winner, loser = (1, 2) if log_odds > 0 else (2, 1)
-    times = f"<b>{number(abs(log_odds))} times</b>" if math.isfinite(log_odds) else "infinitely"
-    return f"By these, reading {winner} is {times} as likely as reading {loser}."
-
-
-def _section(heading: str, note: str, content: str) -> str:
-    return f'<section><h2>{heading}</h2>\n<p class="note">{note}</p>\n{content}</section>'
+def _chart(explanation: Explanation, name: str, full: bool = False) -> tuple[str, str]:
+    """Its section, and the style that goes with it."""
+    entries, tokens = explanation.chart, explanation.result.tokens
+    if not entries:
+        return "", ""
+    table = ChartTable(entries, tokens, _brackets(explanation.tree), name, full)
+    note, style = wording.chart_note(entries), table.style()
+    if explanation.tree:
+        note += f" The labels of {wording.first_name(explanation)} are blue."
+    if style:
+        note += " Point at an entry to light up those that made it."
+    return section("The chart", note, f'<div class="card">{table.html()}</div>'), style

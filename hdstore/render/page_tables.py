@@ -1,17 +1,15 @@
-"""The tables of the HTML page: factors with their example sentences, and the chart."""
+"""A factor on a page: a row of a table, which opens to show its counts and example sentences."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 from math import log
 
-from hdstore.parser.results import ChartEntry, Constituent, Factor, log_product
+from hdstore.explanation.terms import Term
+from hdstore.parser.results import Factor
+from hdstore.render import wording
 from hdstore.render.text import probability
 from hdstore.store.querying.examples import Example, ExampleFinder, example_keys
 from hdstore.trees.drawing.markup import escaped
 
-_LABELS_IN_CELL = 4
-_WORDS_OF_SPAN = 7
 _LOG_TEN = log(10)
 
 
@@ -25,66 +23,31 @@ def number(logprob: float) -> str:
     return mantissa + (power if exponent else "")
 
 
-def factor_table(
-    factors: Sequence[Factor],
-    tokens: Sequence[str],
-    examples: ExampleFinder | None,
-    narrow: bool = False,
-) -> str:
-    """A `narrow` table has each factor's words, view and level under its event, not beside it."""
-    if not factors:
-        return '<p class="note">Nothing.</p>'
-    sources = {
-        "Over": [escaped(_words(tokens, *one.span)) for one in factors],
-        "View": [escaped(one.view) for one in factors],
-        "Level": [escaped(one.level or "") if one.level != one.view else "" for one in factors],
-    }
-    below = (
-        " · ".join(filter(None, (over, view, level and f"level {level}")))
-        for over, view, level in zip(*sources.values(), strict=True)
-    )
-    events = [
-        _event(factor, text if narrow else "", examples)
-        for factor, text in zip(factors, below, strict=True)
-    ]
-    columns = [
-        ("Event", "event", events),
-        *((name, "source", cells) for name, cells in sources.items() if not narrow),
-        ("Count", "figure", [_fraction(factor) for factor in factors]),
-        ("p", "figure", [number(factor.logprob) for factor in factors]),
-    ]
-    columns = [column for column in columns if any(column[2])]
-    heading = "".join(f'<th class="{kind}">{name}</th>' for name, kind, _ in columns)
-    rows = (
-        "".join(f'<td class="{kind}">{cells[row]}</td>' for _, kind, cells in columns)
-        for row in range(len(factors))
-    )
-    body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+def term_row(term: Term, examples: ExampleFinder | None, is_open: bool) -> str:
+    event = f"<code>{escaped(term.event)}</code>"
+    sources = "".join(_source(factor, examples) for factor in term.factors)
     return (
-        f'<div class="scrolls"><table class="factors"><thead><tr>{heading}</tr></thead>\n'
-        f'<tbody>{body}</tbody><tfoot><tr><td colspan="{len(columns) - 1}">Product</td>'
-        f'<td class="figure">{number(log_product(factors))}</td></tr></tfoot></table></div>'
+        f'<tr><td class="part">{term.part or ""}</td>'
+        f'<td class="event">{_folded(event, sources, is_open)}</td>'
+        f'<td class="figure note">{wording.relative_frequency(term)}</td>'
+        f'<td class="figure">{number(term.logprob)}</td></tr>\n'
     )
 
 
-def _event(factor: Factor, below: str, examples: ExampleFinder | None) -> str:
-    event = f"<code>{escaped(factor.event)}</code>"
-    if below:
-        event += f'<span class="source below">{below}</span>'
-    if examples and example_keys(factor):
-        return f"<details><summary>{event}</summary>{_evidence(factor, examples)}</details>"
-    return f'<div class="closed">{event}</div>'
+def _source(factor: Factor, examples: ExampleFinder | None) -> str:
+    counts = wording.evidence(factor)
+    counts = counts and f'<span class="source">{escaped(counts)}</span>'
+    sentences = _evidence(factor, examples) if examples and example_keys(factor) else ""
+    if factor.step is None:
+        return (counts and f'<div class="step">{counts}</div>') + sentences
+    step = f"{escaped(factor.step)}: <b>{number(factor.logprob)}</b> {counts}"
+    return f'<div class="step">{_folded(step, sentences)}</div>'
 
 
-def _words(tokens: Sequence[str], start: int, end: int) -> str:
-    words = list(tokens[start:end])
-    return " ".join(words if len(words) <= _WORDS_OF_SPAN else [*words[:3], "…", *words[-3:]])
-
-
-def _fraction(factor: Factor) -> str:
-    if factor.count is None or factor.total is None:
-        return ""
-    return f'{factor.count:,.10g} <span class="note">/ {factor.total:,.10g}</span>'
+def _folded(summary: str, content: str, is_open: bool = False) -> str:
+    if not content:
+        return f'<div class="closed">{summary}</div>'
+    return f"<details{' open' * is_open}><summary>{summary}</summary>{content}</details>"
 
 
 def _evidence(factor: Factor, examples: ExampleFinder) -> str:
@@ -108,39 +71,3 @@ def _example(example: Example) -> str:
         parts.append(f"<mark>{text}</mark>" if in_phrase else text)
     place = escaped(f"{example.treebank}:{example.tree}")
     return f'<li dir="auto">{" ".join(parts)} <span class="note">{place}</span></li>'
-
-
-def chart_table(
-    entries: Iterable[ChartEntry], tokens: Sequence[str], used: Collection[Constituent]
-) -> str:
-    """The CKY triangle: row `start`, column `end`. The labels in `used` come first."""
-    cells = defaultdict(list)
-    for entry in entries:
-        cells[entry.start, entry.end].append(entry)
-    heading = "".join(f"<th>{escaped(token)}</th>" for token in tokens)
-    rows = []
-    for start, token in enumerate(tokens):
-        gap = f'<td class="void" colspan="{start}"></td>' if start else ""
-        row = "".join(_cell(cells[start, end], used) for end in range(start + 1, len(tokens) + 1))
-        rows.append(f"<tr><th>{escaped(token)}</th>{gap}{row}</tr>\n")
-    return (
-        f'<div class="scrolls"><table class="chart"><thead><tr><th></th>{heading}</tr></thead>\n'
-        f"<tbody>{''.join(rows)}</tbody></table></div>"
-    )
-
-
-def _cell(entries: list[ChartEntry], used: Collection[Constituent]) -> str:
-    def is_used(entry: ChartEntry) -> bool:
-        return (entry.label, entry.start, entry.end) in used
-
-    entries.sort(key=lambda one: (not is_used(one), -one.posterior, -one.logprob, one.label))
-    lines = [
-        f'<div class="{"entry used" if is_used(entry) else "entry"}" '
-        f'title="P(label here | sentence) = {entry.posterior:.3g}">'
-        f"<b>{escaped(entry.label)}</b> <span>{number(entry.logprob)}</span></div>"
-        for entry in entries
-    ]
-    shown, hidden = "".join(lines[:_LABELS_IN_CELL]), lines[_LABELS_IN_CELL:]
-    if hidden:
-        shown += f"<details><summary>{len(hidden)} more</summary>{''.join(hidden)}</details>"
-    return f'<td class="filled">{shown}</td>' if any(map(is_used, entries)) else f"<td>{shown}</td>"

@@ -2,9 +2,13 @@
 
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from hdstore.text.tables import display_width, printable
+
+_ROOM_FOR_LAST_COLUMN = 28
+_LONGEST_FRACTION = 30
 
 
 def pad(text: str, width: int) -> str:
@@ -38,11 +42,45 @@ def place(pieces: Iterable[tuple[int, str]]) -> str:
     return "".join(parts).rstrip(" ")
 
 
+def columns(rows: Sequence[Sequence[str]], width: int) -> str:
+    """A table under its headings. The last column wraps, or goes below if little room is left."""
+    *used, last = (column for column in zip(*rows, strict=True) if any(column[1:]))
+    cells = [list(map(printable, column)) for column in used]
+    sizes = [max(map(display_width, column)) + 2 for column in cells]
+    is_beside = width - sum(sizes) >= _ROOM_FOR_LAST_COLUMN
+    indent = sum(sizes) if is_beside else 4
+    lines = []
+    for *row, text in zip(*cells, last, strict=True):
+        opening = "".join(map(pad, row, sizes))
+        below = [" " * indent + line for line in wrap(text, width - indent, hanging=2)]
+        if is_beside:
+            lines += [opening + below[0][indent:], *below[1:]]
+        else:
+            lines += [*wrap(opening if sum(sizes) <= width else "  ".join(row), width, 2), *below]
+    return "\n".join(lines)
+
+
+def large_count(count: int) -> str:
+    return f"{count:,}" if count < 10**12 else f"about 10^{round(math.log10(count))}"
+
+
+def fraction_text(fraction: Fraction | None) -> str:
+    """Nothing if there is none, or it is too long to be of use."""
+    return "" if fraction is None or len(str(fraction)) > _LONGEST_FRACTION else str(fraction)
+
+
+def equals(fraction: Fraction | None) -> str:
+    """What follows the same number as a decimal: " = 2/125"."""
+    return f" = {text}" if "/" in (text := fraction_text(fraction)) else ""
+
+
 def probability(logprob: float, digits: int = 4) -> str:
     """exp(`logprob`) to `digits` significant digits, even where a float would underflow."""
     if logprob == -math.inf:
         return "0"
-    if logprob > math.log(1e-3):
+    if logprob == math.inf:
+        return "∞"
+    if math.log(1e-3) < logprob < math.log(1e300):
         return f"{math.exp(logprob):.{digits}g}"
     exponent = math.floor(logprob / math.log(10))
     mantissa = round(math.exp(logprob - exponent * math.log(10)), digits - 1)

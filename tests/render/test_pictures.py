@@ -149,7 +149,7 @@ def test_the_page_in_a_browser(store, tmp_path):
     assert first["right"] < second["left"]
     assert f"{SENTENCE} <b>:3" in seen["examples"]
     # P(VP -> V NP PP) is 2/3, and P(NP -> N) is 3/4 for the odd noun.
-    assert seen["product"] == "0.5"
+    assert seen["product"] == "0.5 = 1/2"
     assert {"S", "VP", "PP", "<i>"} <= set(seen["chart"])
     assert len(seen["pictures"]) == 4
     for frame, labels in seen["pictures"]:

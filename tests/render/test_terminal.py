@@ -88,6 +88,6 @@ def test_an_explanation_keeps_to_the_width(model, width):
     with hdstore.open_sample() as store:
         longest = max((tree.words() for tree in store.trees(max_length=13)), key=len)
         explanation = store.explain(longest, model=model, chart=True)
-        text = explanation_text(explanation, store.head_finder(), width)
+        text = explanation_text(explanation, store.head_finder(), width, full=True, derivation=True)
     assert max(map(display_width, text.splitlines())) <= width
     assert f"{probability(explanation.result.parses[0].logprob)}  the product" in text

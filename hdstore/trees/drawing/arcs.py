@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from hdstore.errors import InputError
 from hdstore.trees.drawing.markup import (
     DIFFERENCE_COLOUR,
     LINE_COLOUR,
@@ -13,8 +14,8 @@ from hdstore.trees.drawing.markup import (
     svg_text,
     text_width,
 )
-from hdstore.trees.heads import HeadFinder, headed_nodes
-from hdstore.trees.tree import Tree
+from hdstore.trees.heads import DependencyHeads, HeadFinder, headed_nodes
+from hdstore.trees.tree import ROOT, Tree
 
 NO_HEAD = -1
 
@@ -26,35 +27,37 @@ _LINE = 17
 _LABEL_SIZE = 10
 
 
-class Arc(NamedTuple):
+class Arrow(NamedTuple):
     head: int  # positions of words, from 0; NO_HEAD over the root of a dependency tree
     dependent: int
     label: str  # the relation, or the label of the largest phrase that the dependent heads
 
 
-def tree_arcs(tree: Tree, finder: HeadFinder) -> list[Arc]:
+def tree_arcs(tree: Tree, finder: HeadFinder) -> list[Arrow]:
     """The dependencies that head rules find in a phrase-structure tree."""
     nodes = headed_nodes(tree, finder)
-    arcs = (Arc(nodes[one.parent].head_position, one.head_position, one.label) for one in nodes[1:])
+    arcs = (
+        Arrow(nodes[one.parent].head_position, one.head_position, one.label) for one in nodes[1:]
+    )
     return [arc for arc in arcs if arc.head != arc.dependent and min(arc.head, arc.dependent) >= 0]
 
 
-def dependency_arcs(tree: Tree) -> list[Arc]:
-    """An arc into each word of a dependency tree, in the words' order; none for other trees."""
-    if [getattr(child, "label", "") for child in tree.children] != ["root"]:
+def dependency_arcs(tree: Tree, finder: HeadFinder | None = None) -> list[Arrow]:
+    """An arc into each word of a dependency tree, in the words' order; none for other trees.
+
+    A small phrase-structure tree can have the same shape. So the `finder` of the tree's store
+    decides, and without one, the relation `root` at the top.
+    """
+    if finder is None:
+        top = tree.children[0] if tree.label == ROOT and tree.children else None
+        if not isinstance(top, Tree) or top.label.lower() != "root":
+            return []
+    elif not isinstance(finder, DependencyHeads):
         return []
-    nodes = headed_nodes(tree, lambda label, children: 0)
-    heads = [NO_HEAD] * len(nodes)
-    for node in nodes:
-        if not node.children:
-            heads[node.parent] = node.start
-    arcs = [
-        Arc(heads[node.parent], heads[index], node.label)
-        for index, node in enumerate(nodes)
-        if index and node.children
-    ]
-    arcs.sort(key=lambda arc: arc.dependent)
-    return arcs if [arc.dependent for arc in arcs] == list(range(nodes[0].stop)) else []
+    try:
+        return [Arrow(arc.head_position - 1, arc.position - 1, arc.relation) for arc in tree.arcs()]
+    except InputError:
+        return []
 
 
 def marked_words(tree: Tree, marked: Collection[int]) -> set[int]:
@@ -77,7 +80,7 @@ def marked_words(tree: Tree, marked: Collection[int]) -> set[int]:
 
 def arcs_picture(
     words: Sequence[str],
-    arcs: Sequence[Arc],
+    arcs: Sequence[Arrow],
     marked: Collection[int] = (),
     tags: Sequence[str] = (),
 ) -> Picture:
@@ -107,7 +110,7 @@ def arcs_picture(
     return Picture(rights[-1] + _MARGIN, height, title, "\n".join(shapes))
 
 
-def _arrow(arc: Arc, centres: Sequence[float], base: int, top: int, is_marked: bool) -> list[str]:
+def _arrow(arc: Arrow, centres: Sequence[float], base: int, top: int, is_marked: bool) -> list[str]:
     start = end = centres[arc.dependent]
     if arc.head == NO_HEAD:
         steps = f"M{end:.1f} {top + 1}V{base - 5}"
@@ -127,7 +130,7 @@ def _arrow(arc: Arc, centres: Sequence[float], base: int, top: int, is_marked: b
     ]
 
 
-def _levels(arcs: Sequence[Arc], length: int) -> dict[Arc, int]:
+def _levels(arcs: Sequence[Arrow], length: int) -> dict[Arrow, int]:
     """Each arc stands one level over the highest that it spans or crosses; a root's over all."""
     levels = {}
     over_gap = [0] * length

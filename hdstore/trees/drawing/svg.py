@@ -64,7 +64,7 @@ def trees_svg(trees: Iterable[Tree], finder: HeadFinder | None = None) -> str:
 
 
 def tree_picture(tree: Tree, finder: HeadFinder | None, marked: Collection[int] = ()) -> Picture:
-    if arcs := dependency_arcs(tree):
+    if arcs := dependency_arcs(tree, finder):
         return arcs_picture(tree.words(), arcs, marked_words(tree, marked), tree.tags())
     boxes = _boxes(tree, finder, marked)
     _lay_out(boxes)

@@ -165,9 +165,9 @@ def test_a_tree_that_is_no_candidate_still_gets_a_score(connection):
 
 def test_explain_shows_the_features_that_decided(trained_copy, cli):
     shown = cli("explain", " ".join(TELESCOPE.tokens), "--model", "reranked").stdout
-    difference = shown[shown.index("Only the first reading has") :]
-    assert "reranker_features" in difference
+    difference = shown[shown.index("What decides") : shown.index("phrase by phrase")]
     assert "latent = " in difference
+    assert "reranker_features" in shown
 
 
 def test_it_refuses_to_list_all_parses_or_to_generate(connection):
