@@ -1,7 +1,7 @@
 """What every model does once it can turn a sentence into a forest."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -78,9 +78,11 @@ class ForestModel(ABC):
             return []
 
 
-def search_grammar(grammar: ChartGrammar, sentence: Sentence) -> Search:
-    """The search of a model that is no more than weighted rules."""
-    words = [normalize(token) for token in sentence.tokens]
+def search_grammar(
+    grammar: ChartGrammar, sentence: Sentence, spell: Callable[[str], str] = normalize
+) -> Search:
+    """The search of a model that is no more than weighted rules. `spell` gives a token's word."""
+    words = [spell(token) for token in sentence.tokens]
     untagged = [grammar.lexicon.get(word, []) for word in words]
     leaves = tagged_leaves(grammar, sentence, untagged)
     weights = Weights(Chart(grammar, words, leaves))
