@@ -118,16 +118,24 @@ document.title = JSON.stringify({
   examples: all(".evidence li").map((one) => one.textContent),
   product: all("tfoot .figure").pop().textContent,
   chart: all(".entry.used b").map((one) => one.textContent),
+  lit: all(".entry.used").map((entry) => {
+    entry.classList.add("hover");
+    const colour = (one) => getComputedStyle(one).backgroundColor;
+    const lit = all(".entry").filter((one) => colour(one) != "rgba(0, 0, 0, 0)");
+    entry.classList.remove("hover");
+    return [entry, ...lit].map((one) => one.querySelector("b").textContent).join(" ");
+  }),
   overflow: document.documentElement.scrollWidth > window.innerWidth,
 });
 </script>"""
 
 
 def in_chromium(page, folder):
-    """What MEASURE finds. The page's own policy would stop it, and so is taken out."""
+    """What MEASURE finds. The page's policy would stop it, and a class stands in for the mouse."""
     browser = shutil.which("chromium") or pytest.skip("needs Chromium")
     path = folder / "page.html"
-    path.write_text(re.sub("<meta http-equiv.*", "", page) + MEASURE, encoding="utf-8")
+    page = re.sub("<meta http-equiv.*", "", page).replace(":hover", ".hover")
+    path.write_text(page + MEASURE, encoding="utf-8")
     flags = ["--headless", "--no-first-run", "--window-size=1400,900", "--dump-dom"]
     for feature in ("gpu", "quic", "background-networking", "component-update", "sync"):
         flags.append(f"--disable-{feature}")
@@ -151,6 +159,7 @@ def test_the_page_in_a_browser(store, tmp_path):
     # P(VP -> V NP PP) is 2/3, and P(NP -> N) is 3/4 for the odd noun.
     assert seen["product"] == "0.5 = 1/2"
     assert {"S", "VP", "PP", "<i>"} <= set(seen["chart"])
+    assert {"S NP VP", "VP V NP PP", "PP P NP", "NP <i>", "V"} <= set(seen["lit"])
     assert len(seen["pictures"]) == 4
     for frame, labels in seen["pictures"]:
         assert all(frame["left"] <= one["left"] < one["right"] <= frame["right"] for one in labels)
