@@ -1,42 +1,44 @@
 -- One row: a context of one back-off level of the markov model, with its features as text.
 -- A feature that the level does not use is '' or 0; `markov_levels` lists those that it does.
+-- These are subqueries and not joins, so that a name costs nothing unless it is asked for.
 CREATE VIEW markov_contexts AS
-WITH symbols AS MATERIALIZED (
-    SELECT
-        id,
-        name
-    FROM markov_symbols
-    UNION ALL
-    SELECT
-        0 AS id,
-        '' AS name
-    UNION ALL
-    SELECT
-        -1 AS id,
-        'bare' AS name
-)
-
 SELECT
     context.id,
     context.level_id,
-    levels.factor,
-    label.name AS label,
-    parent.name AS parent,
-    head_child.name AS head_child,
-    head_tag.name AS head_tag,
+    (
+        SELECT level.factor FROM markov_level AS level
+        WHERE level.id = context.level_id
+    ) AS factor,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.label
+    ), '') AS label,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.parent
+    ), '') AS parent,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.head_child
+    ), '') AS head_child,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.head_tag
+    ), '') AS head_tag,
     CASE context.side WHEN 0 THEN '' WHEN 1 THEN 'right' WHEN 2 THEN 'left' END AS side,
-    previous.name AS previous,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.previous
+    ), iif(context.previous = -1, 'bare', '')) AS previous,
     context.reach,
     context.brackets,
-    sibling.name AS sibling,
-    tag.name AS tag,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.sibling
+    ), '') AS sibling,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.tag
+    ), '') AS tag,
     context.initial
-FROM markov_context AS context
-INNER JOIN markov_levels AS levels ON context.level_id = levels.id
-LEFT JOIN symbols AS label ON context.label = label.id
-LEFT JOIN symbols AS parent ON context.parent = parent.id
-LEFT JOIN symbols AS head_child ON context.head_child = head_child.id
-LEFT JOIN symbols AS head_tag ON context.head_tag = head_tag.id
-LEFT JOIN symbols AS previous ON context.previous = previous.id
-LEFT JOIN symbols AS sibling ON context.sibling = sibling.id
-LEFT JOIN symbols AS tag ON context.tag = tag.id;
+FROM markov_context AS context;

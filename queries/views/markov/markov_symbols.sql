@@ -2,11 +2,11 @@
 -- p = count(symbol) / count(nodes)
 CREATE VIEW markov_symbols AS
 SELECT
-    id,
-    label,
-    marks,
-    is_tag,
-    label || iif(marks = '', '', '[' || marks || ']') AS name,
-    n,
-    1.0 * n / sum(n) OVER () AS p
-FROM markov_symbol;
+    symbol.id,
+    symbol.label,
+    symbol.marks,
+    symbol.is_tag,
+    symbol.label || iif(symbol.marks = '', '', '[' || symbol.marks || ']') AS name,
+    symbol.n,
+    1.0 * symbol.n / (SELECT sum(every.n) FROM markov_symbol AS every) AS p
+FROM markov_symbol AS symbol;
