@@ -8,7 +8,7 @@ import numpy as np
 from hdstore.models.latent.binarize import Symbol
 from hdstore.models.latent.product import Analysis
 from hdstore.models.latent.search import ROOT_ITEM
-from hdstore.parser.listing import Graph, list_trees
+from hdstore.parser.array_kbest import Graph, list_trees
 from hdstore.trees.tree import Tree
 
 

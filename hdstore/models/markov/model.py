@@ -11,7 +11,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from hdstore.errors import HdstoreError, InputError, StoreError
-from hdstore.models.markov.choosing import Chooser
+from hdstore.models.markov.decoding import Chooser
 from hdstore.models.markov.coarse_grammar import read_coarse_model
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.kernel import fine, layout

@@ -6,12 +6,12 @@ from math import log
 
 import numpy as np
 
-from hdstore.models.markov.kernel.decoding import best_derivation, inside_outside
+from hdstore.parser.array_forest import best_derivation, inside_outside
 from hdstore.models.markov.kernel.layout import COMPLETE, END, START, STATE, SYMBOL, Array
 from hdstore.models.markov.search import HeadedForest
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.kbest import ArrayForest, Derivation, derivations
-from hdstore.parser.listing import Graph, list_trees
+from hdstore.parser.array_kbest import Graph, list_trees
 from hdstore.parser.results import ChartEntry
 from hdstore.trees.tree import Tree
 
