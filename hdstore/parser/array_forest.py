@@ -1,64 +1,114 @@
-"""Inside and outside over a forest in arrays, and the tree with the most expected correct brackets.
+"""The packed forest of the compiled parsers: a binary hypergraph without cycles, in flat arrays.
 
-`edges` has a row (item, child, child) for each edge, with -1 for no child. The edges into an item
-come before any that use it, and the last item is the root.
+It offers the Viterbi derivation and inside-outside marginals (Baker 1979; Goodman 1999).
+`array_kbest` has its k best derivations.
 """
 
-from math import exp, inf
+from math import exp, inf, log
+from typing import Any, NamedTuple
 
-from hdstore.models.markov.kernel.layout import Array
+import numpy as np
+from numpy.typing import NDArray
+
 from hdstore.parser.compiled import in_place_kernel
+
+Array = NDArray[Any]
+
+
+class Marginals(NamedTuple):
+    inside: Array  # (nodes,) as a multiple of the node's best derivation, so that it stays in range
+    nodes: Array  # (nodes,) how likely each is to be in a derivation of the root
+    edges: Array  # (edges,) likewise
+
+
+class ArrayForest(NamedTuple):
+    """The edges into a node come before any edge that uses it, and have finite weights."""
+
+    edges: Array  # (edges, 3) a node and its two children; -1 is no child
+    weights: Array  # (edges,) logarithms
+    best: Array  # (nodes,) Viterbi scores
+    root: int
+
+    @classmethod
+    def scored(cls, edges: Array, weights: Array, nodes: int, root: int) -> "ArrayForest":
+        """For a parser that has not worked out the Viterbi scores itself."""
+        forest = cls(np.ascontiguousarray(edges, np.int64), weights, np.empty(nodes), root)
+        return forest._replace(best=forest.viterbi(weights)[0])
+
+    def viterbi(self, weights: Array) -> tuple[Array, Array]:
+        """Under these weights, each node's best score, and the edge that gives it."""
+        best, back_pointers = np.full(len(self.best), -inf), np.empty(len(self.best), np.int64)
+        _viterbi(self.edges, weights, best, back_pointers)
+        return best, back_pointers
+
+    def best_derivation(self, weights: Array) -> Array:
+        """The edges of the derivation with the greatest sum of these weights, parents first."""
+        found = np.empty(len(self.best), np.int64)
+        return found[: _follow(self.edges, self.viterbi(weights)[1], self.root, found)]
+
+    def marginals(self, power: float = 1.0) -> Marginals:
+        """With every derivation's probability raised to `power`."""
+        inside, of_node = np.zeros((2, len(self.best)))
+        found = Marginals(inside, of_node, np.empty(len(self.edges)))
+        _inside_outside(self.edges, self.weights, self.best, self.root, power, *found)
+        return found
+
+    def log_total(self) -> float:
+        """The logarithm of the sum over all derivations."""
+        return float(self.best[self.root]) + log(self.marginals().inside[self.root])
 
 
 @in_place_kernel
-def inside_outside(
-    edges: Array, weights: Array, best: Array, power: float, inside: Array, posterior: Array
+def _inside_outside(
+    edges: Array,
+    weights: Array,
+    best: Array,
+    root: int,
+    power: float,
+    inside: Array,
+    of_node: Array,
+    of_edge: Array,
 ) -> None:
-    """With every weight raised to `power`, fills `inside` and the `posterior` of each edge.
-
-    An item's inside probability is kept as a multiple of its best derivation's, and so stays in
-    range. `inside` has two columns; the second is for each item's posterior.
-    """
-    for item in range(len(best)):
-        inside[item, 0] = inside[item, 1] = 0.0
     for edge in range(len(edges)):
         score, ways = weights[edge] - best[edges[edge, 0]], 1.0
         for column in range(1, 3):
             child = edges[edge, column]
             if child >= 0:
                 score += best[child]
-                ways *= inside[child, 0]
-        posterior[edge] = ways * exp(power * score)
-        inside[edges[edge, 0], 0] += posterior[edge]
-    inside[len(best) - 1, 1] = 1.0
+                ways *= inside[child]
+        of_edge[edge] = ways * exp(power * score)
+        inside[edges[edge, 0]] += of_edge[edge]
+    of_node[root] = 1.0
     for edge in range(len(edges) - 1, -1, -1):
-        posterior[edge] *= inside[edges[edge, 0], 1] / inside[edges[edge, 0], 0]
+        of_edge[edge] *= of_node[edges[edge, 0]] / inside[edges[edge, 0]]
         for column in range(1, 3):
             child = edges[edge, column]
             if child >= 0:
-                inside[child, 1] += posterior[edge]
+                of_node[child] += of_edge[edge]
 
 
 @in_place_kernel
-def best_derivation(edges: Array, gains: Array, totals: Array, choice: Array, found: Array) -> int:
-    """Lists in `found` the edges of the derivation that gains most, parents first."""
-    for item in range(len(totals)):
-        totals[item] = -inf
+def _viterbi(edges: Array, weights: Array, best: Array, back_pointers: Array) -> None:
     for edge in range(len(edges)):
-        total = gains[edge]
+        score = weights[edge]
         for column in range(1, 3):
             child = edges[edge, column]
             if child >= 0:
-                total += totals[child]
-        if not total <= totals[edges[edge, 0]]:
-            totals[edges[edge, 0]], choice[edges[edge, 0]] = total, edge
-    found[0] = choice[len(totals) - 1]
+                score += best[child]
+        if not score <= best[edges[edge, 0]]:
+            best[edges[edge, 0]], back_pointers[edges[edge, 0]] = score, edge
+
+
+@in_place_kernel
+def _follow(edges: Array, back_pointers: Array, root: int, found: Array) -> int:
+    """Lists a derivation's edges in `found`, and counts them. It uses no node twice."""
+    found[0] = back_pointers[root]
     done, count = 0, 1
     while done < count:
         for column in range(1, 3):
             child = edges[found[done], column]
-            if child >= 0:
-                found[count] = choice[child]
+            if child >= 0 and count < len(found):
+                found[count] = back_pointers[child]
                 count += 1
         done += 1
     return count

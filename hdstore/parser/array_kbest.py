@@ -1,63 +1,91 @@
-"""The best trees of a forest without cycles, compiled, for when every sentence needs dozens.
+"""The k best derivations of an array forest, and their trees.
 
 A derivation is its edges in preorder. Its successors each take one edge, at or after the place
 where it left its own predecessor, swap it for that node's next best, and finish in the best way.
-So each derivation has one predecessor, which is at least as good.
+So each derivation has one predecessor, which is at least as good (Lawler 1972).
+
+This is compiled, for when every sentence needs dozens. `kbest` is for forests with cycles.
 """
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hdstore.parser.array_forest import Array, ArrayForest
 from hdstore.parser.compiled import in_place_kernel, subroutine
 from hdstore.trees.tree import Tree
 
-Doubles = NDArray[np.float64]
-Ints = NDArray[np.int64]
-
 _MIXER = 0x2545F4914F6CDD1D
+# Room is made for this many derivations at first, since the forest may hold far fewer than k.
+_FIRST_DERIVATIONS = 4096
+_USUAL_EDGES = 256
 
 
-class Graph(NamedTuple):
-    edges: Ints  # [edges, 3]: a node and its children, in either order; -1 for none
-    weights: Doubles  # [edges]: logarithms
-    best: Doubles  # [nodes]: the weight of each one's best derivation
-    starts: Ints  # [nodes]
-    labels: Ints  # [nodes]: -1 for one that leaves no bracket in the tree
-    root: int
+class Derivations(NamedTuple):
+    """Best first. That of rank r is `edges[offsets[r] : offsets[r + 1]]`."""
+
+    scores: Array  # (derivations,) logarithms
+    offsets: Array  # (derivations + 1,)
+    edges: Array  # rows of the forest's edges, in preorder
 
 
-def list_trees(
-    graph: Graph, labels: Sequence[str], tokens: Sequence[str], derivations: int
-) -> list[tuple[Tree, float]]:
-    """The distinct trees of that many derivations, best first. Equal subtrees are one object."""
-    parents, lefts, rights = graph.edges.T
-    best = np.append(graph.best, 0.0)
-    totals = graph.weights + best[lefts] + best[rights]
+def k_best_derivations(forest: ArrayForest, k: int) -> Derivations:
+    """Fewer than `k`, if the forest has no more."""
+    parents, lefts, rights = forest.edges.T
+    best = np.append(forest.best, 0.0)
+    totals = forest.weights + best[lefts] + best[rights]
     order = np.lexsort((-totals, parents))
-    firsts = np.searchsorted(parents[order], np.arange(len(best)))
-    nodes = np.column_stack(
-        [firsts[:-1], graph.starts, graph.labels, np.zeros((len(best) - 1, 2), int)]
+    given = (
+        forest.edges[order],
+        totals[order],
+        np.searchsorted(parents[order], np.arange(len(best))),
     )
-    count, room = -1, 4 * len(tokens)
-    while count < 0:
-        room *= 2
-        chosen, offers = np.empty((derivations + 1, room), np.int64), np.empty((derivations, room))
-        brackets, ranks = np.empty((derivations * room, 3), np.int64), np.zeros((derivations, 2))
-        work = chosen, offers, ranks, brackets
-        count = _enumerate(graph.edges[order], totals[order], nodes, graph.root, *work)
-    return _build(brackets[:count], ranks[:, 0] + best[graph.root], graph, labels, tokens)
+    size, length = min(k, _FIRST_DERIVATIONS), _USUAL_EDGES
+    while True:
+        room = size * length
+        found = Derivations(np.empty(size), np.zeros(size + 1, np.int64), np.empty(room, np.int64))
+        work = np.empty(room), np.full(2 * size, -inf), np.empty(len(best), np.int64)
+        count = _enumerate(*given, forest.root, *found, *work)
+        if count < 0:
+            length *= 4
+        elif count == size < k:
+            size = min(k, 8 * size)
+        else:
+            edges = order[found.edges[: found.offsets[count]]]
+            return Derivations(found.scores[:count], found.offsets[: count + 1], edges)
+
+
+def k_best_trees(
+    forest: ArrayForest,
+    starts: Array,
+    labels: Array,
+    names: Sequence[str],
+    tokens: Sequence[str],
+    derivations: int,
+) -> list[tuple[Tree, float]]:
+    """The distinct trees of that many derivations, best first. Equal subtrees are one object.
+
+    Each node has a start, and a label: an index into `names`, or -1 if it leaves no bracket.
+    """
+    edges = forest.edges.copy()
+    crossed = (edges[:, 1:].min(axis=1) >= 0) & (starts[edges[:, 2]] < starts[edges[:, 1]])
+    edges[crossed] = edges[crossed][:, [0, 2, 1]]
+    found = k_best_derivations(forest._replace(edges=edges), derivations)
+    nodes = np.column_stack([starts, labels, np.zeros((len(starts), 2), np.int64)])
+    brackets = np.empty((len(found.edges), 3), np.int64)
+    count = _list_brackets(edges, found.offsets, found.edges, nodes, brackets)
+    return _build(brackets[:count], found.scores, nodes, names, tokens)
 
 
 def _build(
-    brackets: Ints, weights: Doubles, graph: Graph, labels: Sequence[str], tokens: Sequence[str]
+    brackets: Array, weights: Array, rows: Array, labels: Sequence[str], tokens: Sequence[str]
 ) -> list[tuple[Tree, float]]:
     nodes, sizes, keys = brackets.T
     _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
     firsts = firsts[np.argsort(sizes[firsts], kind="stable")]
-    columns = firsts, graph.labels[nodes[firsts]], graph.starts[nodes[firsts]]
+    columns = firsts, rows[nodes[firsts], 1], rows[nodes[firsts], 0]
     size_at, number_at = sizes.tolist(), numbers.tolist()
     made: dict[int, Tree] = {}
     for at, label, start in zip(*(column.tolist() for column in columns), strict=True):
@@ -77,81 +105,95 @@ def _build(
 
 @in_place_kernel
 def _enumerate(
-    edges: Ints,
-    totals: Doubles,
-    nodes: Ints,
+    edges: Array,
+    totals: Array,
+    first_edge: Array,
     root: int,
-    chosen: Ints,
-    offers: Doubles,
-    ranks: Doubles,
-    brackets: Ints,
+    scores: Array,
+    offsets: Array,
+    chosen: Array,
+    offers: Array,
+    tournament: Array,
+    pending: Array,
 ) -> int:
-    """Lists each derivation's brackets in preorder, and counts them; -1 if `chosen` is too narrow.
+    """Fills `scores`, `offsets` and `chosen`. Counts the derivations; -1 if `chosen` is too short.
 
-    `edges` are sorted by node, best first. A row of `nodes` is its first edge, start and label, and
-    room for two numbers. A row of `brackets` is a node, how many brackets its subtree has, and a
-    hash of the subtree. A row of `ranks` is a derivation's weight less the best's, and its best
-    offer: offers[d, place] is that weight for the successor of d at that place.
+    `edges` are sorted by node, best first. Beside each chosen edge, `offers` has the score of the
+    successor that swaps it, until that is taken. The leaves of `tournament` are the derivations'
+    best offers, and each other entry is the greater of the two below it.
     """
-    room, pending, count = chosen.shape[1], chosen[len(offers)], 0
-    source, swapped = 0, -1
-    for rank in range(len(offers)):
-        length, waiting, pending[0], ranks[rank, 1] = 0, 1, root, -np.inf
+    size, source, swapped, score = len(scores), 0, -1, totals[first_edge[root]]
+    for rank in range(size):
+        first, length, waiting, pending[0], scores[rank] = offsets[rank], 0, 1, root, score
         while waiting:
-            if max(length, waiting) + 1 >= room:
+            if first + length == len(chosen):
                 return -1
             waiting -= 1
-            edge = nodes[pending[waiting], 0]
+            edge = first_edge[pending[waiting]]
             if length <= swapped:
-                edge = chosen[source, length] + (length == swapped)
-            chosen[rank, length], offers[rank, length] = edge, -np.inf
-            if length >= swapped and edge + 1 < len(edges) and edges[edge + 1, 0] == edges[edge, 0]:
-                offers[rank, length] = ranks[rank, 0] + totals[edge + 1] - totals[edge]
-                ranks[rank, 1] = max(ranks[rank, 1], offers[rank, length])
+                edge = chosen[offsets[source] + length] + (length == swapped)
+            chosen[first + length], offers[first + length] = edge, -inf
+            if length >= swapped and edge + 1 < first_edge[edges[edge, 0] + 1]:
+                offers[first + length] = score + (totals[edge + 1] - totals[edge])
             length += 1
-            left, right = edges[edge, 1], edges[edge, 2]
-            if min(left, right) >= 0 and nodes[right, 1] < nodes[left, 1]:
-                left, right = right, left
-            for child in (right, left):
-                if child >= 0:
-                    pending[waiting] = child
+            for column in (2, 1):
+                if edges[edge, column] >= 0:
+                    pending[waiting] = edges[edge, column]
                     waiting += 1
-        for place in range(length, room):
-            offers[rank, place] = -np.inf
-        count += _list_brackets(edges, nodes, chosen[rank, :length], brackets[count:])
+        offsets[rank + 1] = first + length
+        _enter(tournament, offers, offsets, rank)
 
-        for earlier in range(rank + 1):
-            if ranks[earlier, 1] > ranks[source, 1]:
-                source = earlier
-        offer = ranks[source, 1]
-        if offer == -np.inf or rank + 1 == len(offers):
-            break
-        ranks[rank + 1, 0], ranks[source, 1], swapped = offer, -np.inf, -1
-        for place in range(room):
-            if swapped < 0 and offers[source, place] == offer:
-                swapped, offers[source, place] = place, -np.inf
-            ranks[source, 1] = max(ranks[source, 1], offers[source, place])
-    return count
+        score, entry = tournament[1], 1
+        if score == -inf:
+            return rank + 1
+        while entry < size:
+            entry = 2 * entry + (tournament[2 * entry] != score)
+        source, swapped = entry - size, 0
+        while offers[offsets[source] + swapped] != score:
+            swapped += 1
+        offers[offsets[source] + swapped] = -inf
+        _enter(tournament, offers, offsets, source)
+    return size
 
 
 @subroutine
-def _list_brackets(edges: Ints, nodes: Ints, derivation: Ints, brackets: Ints) -> int:
-    for place in range(len(derivation) - 1, -1, -1):
-        node, size, key = edges[derivation[place], 0], 0, 0
-        for side in (1, 2):
-            child = edges[derivation[place], side]
-            if child >= 0:
-                size, key = size + nodes[child, 3], key + nodes[child, 4]
-        if nodes[node, 2] >= 0:
-            size, key = size + 1, key + (nodes[node, 1] << 32) + nodes[node, 2] + 1
-            for _ in range(3):
-                key = (key ^ ((key >> 32) & 0xFFFFFFFF)) * _MIXER
-        nodes[node, 3], nodes[node, 4] = size, key
+def _enter(tournament: Array, offers: Array, offsets: Array, rank: int) -> None:
+    entry = len(tournament) // 2 + rank
+    tournament[entry] = -inf
+    for place in range(offsets[rank], offsets[rank + 1]):
+        if offers[place] > tournament[entry]:
+            tournament[entry] = offers[place]
+    while entry > 1:
+        entry //= 2
+        tournament[entry] = max(tournament[2 * entry], tournament[2 * entry + 1])
+
+
+@in_place_kernel
+def _list_brackets(
+    edges: Array, offsets: Array, chosen: Array, nodes: Array, brackets: Array
+) -> int:
+    """Lists each derivation's brackets in preorder, and counts them.
+
+    A row of `brackets` is a node, how many brackets its subtree has, and a hash of the subtree.
+    A row of `nodes` is its start and label, and room for those two numbers.
+    """
     count = 0
-    for place in range(len(derivation)):
-        node = edges[derivation[place], 0]
-        if nodes[node, 2] >= 0:
-            brackets[count, 0], brackets[count, 1] = node, nodes[node, 3]
-            brackets[count, 2] = nodes[node, 4]
-            count += 1
+    for rank in range(len(offsets) - 1):
+        for place in range(offsets[rank + 1] - 1, offsets[rank] - 1, -1):
+            node, size, key = edges[chosen[place], 0], 0, 0
+            for side in (1, 2):
+                child = edges[chosen[place], side]
+                if child >= 0:
+                    size, key = size + nodes[child, 2], key + nodes[child, 3]
+            if nodes[node, 1] >= 0:
+                size, key = size + 1, key + (nodes[node, 0] << 32) + nodes[node, 1] + 1
+                for _ in range(3):
+                    key = (key ^ ((key >> 32) & 0xFFFFFFFF)) * _MIXER
+            nodes[node, 2], nodes[node, 3] = size, key
+        for place in range(offsets[rank], offsets[rank + 1]):
+            node = edges[chosen[place], 0]
+            if nodes[node, 1] >= 0:
+                brackets[count, 0], brackets[count, 1] = node, nodes[node, 2]
+                brackets[count, 2] = nodes[node, 3]
+                count += 1
     return count

@@ -4,6 +4,9 @@ The next derivation of a node is either a fresh edge over its children's best de
 earlier one with one child's derivation replaced by that child's next. So a node is opened only
 when a derivation through it is wanted. Cycles need no special care: the next derivation only ever
 depends on proper parts of the last one.
+
+This is algorithm 3 of Huang and Chiang (2005). `array_kbest` is far quicker, but takes only binary
+forests without cycles, and needs the compiler.
 """
 
 from __future__ import annotations
@@ -12,10 +15,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
 from itertools import count
-from typing import TYPE_CHECKING, Any, Protocol
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from typing import Protocol
 
 Edge = tuple[float, tuple[int, ...]]  # a log weight, and the child nodes
 
@@ -28,29 +28,6 @@ class Hypergraph(Protocol):
 
     def incoming(self, node: int) -> Sequence[Edge]:
         """The ways to build the node. A tie goes to the earlier, which must not begin a cycle."""
-
-
-@dataclass(frozen=True)
-class ArrayForest:
-    """A forest in flat arrays. A node's edges run from `first_edge[node]` to the next node's."""
-
-    first_edge: NDArray[Any]  # (nodes + 1,)
-    left: NDArray[Any]  # (edges,) a child node, or negative for none
-    right: NDArray[Any]  # (edges,) likewise
-    weight: NDArray[Any]  # (edges,) logarithms
-    best: NDArray[Any]  # (nodes,) Viterbi scores
-
-    def best_score(self, node: int) -> float:
-        score: float = self.best.item(node)
-        return score
-
-    def incoming(self, node: int) -> list[Edge]:
-        edges = slice(self.first_edge.item(node), self.first_edge.item(node + 1))
-        columns = self.weight[edges].tolist(), self.left[edges].tolist(), self.right[edges].tolist()
-        return [
-            (weight, ((left,) if left >= 0 else ()) + ((right,) if right >= 0 else ()))
-            for weight, left, right in zip(*columns, strict=True)
-        ]
 
 
 @dataclass(eq=False, slots=True, repr=False)

@@ -1,20 +1,45 @@
 from itertools import islice, product
+from math import exp, log
 from random import Random
 
 import numpy as np
 import pytest
 
-from hdstore.parser.kbest import ArrayForest, derivations
+from hdstore.parser import array_kbest
+from hdstore.parser.array_forest import ArrayForest
+from hdstore.parser.kbest import derivations
+
+
+class Listed:
+    """`edges[node]` lists (weight, left, right), with the nodes in bottom-up order."""
+
+    def __init__(self, edges):
+        self.edges, self.best, self.opened = edges, [], set()
+        for ways in edges:
+            self.best.append(max(w + sum(self.best[c] for c in cs if c >= 0) for w, *cs in ways))
+
+    def best_score(self, node):
+        return self.best[node]
+
+    def incoming(self, node):
+        self.opened.add(node)
+        return [(w, tuple(c for c in cs if c >= 0)) for w, *cs in self.edges[node]]
 
 
 def array_forest(edges):
-    """`edges[node]` lists (weight, left, right), with the nodes in bottom-up order."""
-    best = []
-    for ways in edges:
-        best.append(max(w + sum(best[c] for c in children if c >= 0) for w, *children in ways))
-    weight, left, right = zip(*(edge for ways in edges for edge in ways), strict=True)
-    first_edge = np.cumsum([0, *map(len, edges)])
-    return ArrayForest(first_edge, *map(np.array, (left, right, weight, best)))
+    rows = [(node, *children) for node, ways in enumerate(edges) for _, *children in ways]
+    weights = [weight for ways in edges for weight, *_ in ways]
+    return ArrayForest.scored(np.array(rows), np.array(weights), len(edges), len(edges) - 1)
+
+
+def every_derivation(forest, node):
+    """Each as its edges in preorder."""
+    return [
+        sum(parts, (edge,))
+        for edge, (parent, *children) in enumerate(forest.edges.tolist())
+        if parent == node
+        for parts in product(*(every_derivation(forest, one) for one in children if one >= 0))
+    ]
 
 
 def random_edges(random, nodes, ways):
@@ -39,7 +64,7 @@ def test_derivations_come_in_order_and_each_once(seed):
                 for parts in product(*(scores[child] for child in children if child >= 0))
             ]
         )
-    found = list(derivations(array_forest(edges), 4))
+    found = list(derivations(Listed(edges), 4))
     assert [one.score for one in found] == pytest.approx(sorted(scores[4], reverse=True))
     for one in found:
         weight, *children = edges[4][one.edge]
@@ -48,13 +73,30 @@ def test_derivations_come_in_order_and_each_once(seed):
 
 
 def test_only_the_nodes_that_are_needed_are_opened():
-    opened = set()
-
-    class Watched(ArrayForest):
-        def incoming(self, node):
-            opened.add(node)
-            return super().incoming(node)
-
-    forest = Watched(**vars(array_forest(random_edges(Random(0), nodes=1000, ways=5))))
+    forest = Listed(random_edges(Random(0), nodes=1000, ways=5))
     assert len(list(islice(derivations(forest, 999), 50))) == 50
-    assert len(opened) < 100
+    assert len(forest.opened) < 100
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("k", [1, 7, 10**9])
+def test_the_compiled_search_equals_brute_force(seed, k, monkeypatch):
+    monkeypatch.setattr(array_kbest, "_FIRST_DERIVATIONS", 3)
+    monkeypatch.setattr(array_kbest, "_USUAL_EDGES", 1)
+    forest = array_forest(random_edges(Random(seed), nodes=5, ways=2))
+    due = {one: forest.weights[list(one)].sum() for one in every_derivation(forest, 4)}
+    found = array_kbest.k_best_derivations(forest, k)
+    listed = [tuple(one.tolist()) for one in np.split(found.edges, found.offsets[1:-1])]
+    assert found.scores.tolist() == pytest.approx(sorted(due.values(), reverse=True)[:k])
+    assert found.scores.tolist() == pytest.approx([due[one] for one in listed])
+    assert len(set(listed)) == len(listed)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_marginals_equal_brute_force(seed):
+    forest = array_forest(random_edges(Random(seed), nodes=5, ways=2))
+    scores = {one: forest.weights[list(one)].sum() for one in every_derivation(forest, 4)}
+    assert forest.log_total() == pytest.approx(log(sum(map(exp, scores.values()))))
+    flattened = {one: exp(0.7 * score) for one, score in scores.items()}
+    uses = sum(p * np.bincount(one, minlength=10) for one, p in flattened.items())
+    assert forest.marginals(0.7).edges == pytest.approx(uses / sum(flattened.values()))
