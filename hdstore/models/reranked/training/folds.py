@@ -15,7 +15,7 @@ from hdstore.models.reranked.training.examples import Examples, collect
 from hdstore.models.tables import MODEL_TABLES
 from hdstore.models.trained import Provenance
 from hdstore.progress import SILENT
-from hdstore.store.corpus import cleaned, head_finder
+from hdstore.store.corpus import head_finder, stored_trees
 from hdstore.store.database import Database
 from hdstore.store.loading.counting import uncount_trees
 from hdstore.store.sqlite.connections import driver
@@ -63,9 +63,8 @@ def _parse_fold(store: Path, number: int, fold: Fold, seed: int, rounds: int) ->
     with Database.open(path) as database:
 
         def trees(tree_ids: list[int]) -> list[Tree]:
-            query, raw = "SELECT id, original FROM tree WHERE id = ?", driver(connection)
-            found = (cleaned(*raw.execute(query, (key,)).fetchone()) for key in tree_ids)
-            return [*filter(None, map(without_empties, found))]
+            by_id = {stored.id: stored.tree for stored in stored_trees(connection, ids=tree_ids)}
+            return [*filter(None, (without_empties(by_id[key]) for key in tree_ids))]
 
         with database.writing("leave out a fold") as connection:
             uncount_trees(connection, MODEL_TABLES, fold.left_out)
