@@ -1,6 +1,5 @@
--- The back-off levels of the markov model's factors, most specific first. A store takes a copy when
--- it first counts, so its counts and its levels always agree.
-INSERT INTO markov_level
+-- The back-off levels of the markov model's factors, most specific first. A store takes a copy, as
+-- `markov_level`, when it first counts. It counts with that copy from then on, edits included.
 WITH levels (id, factor, features, lexical, counted_from) AS (
     VALUES
     -- p1: the head child, then each sibling or STOP.

@@ -1,7 +1,6 @@
 """The word-free grammar of the coarse pass, read from the views into rows of floats."""
 
 from functools import partial
-from sqlite3 import Connection
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from hdstore.models.markov.kernel.layout import (
     Grammar,
 )
 from hdstore.models.markov.levels import Level
+from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.store.sqlite.bulk import as_json
 
@@ -34,6 +34,7 @@ _ROWS = """
     CROSS JOIN markov_shares AS shares
         ON shares.given_id = 0 AND shares.word_id = 0 AND shares.context_id = context.id
     WHERE context.level_id IN (SELECT value FROM json_each(?))
+        AND (shares.outcome = 0 OR +shares.outcome IN (SELECT id FROM markov_symbol))
 """
 
 
@@ -41,25 +42,27 @@ _NEIGHBOURS = ("tag_before", "tag_before_head", "tag_after")
 
 
 def read_coarse_model(
-    connection: Connection, levels: dict[str, list[Level]]
+    views: ShareViews, levels: dict[str, list[Level]]
 ) -> tuple[Symbols, Grammar, Neighbours]:
     factors = ("coarse_unary", "coarse_head", "coarse_sibling", *_NEIGHBOURS)
     wanted = as_json(level.id for factor in factors for level in levels[factor])
-    every_row = np.fromiter(connection.execute(_ROWS, [wanted]), _ROW)
+    every_row = views.numbers("markov_shares", _ROWS, _ROW, [wanted])
     rows = {
         factor: [every_row[every_row["level"] == level.id] for level in levels[factor]]
         for factor in factors
     }
     unaries = rows["coarse_unary"][0][["label", "outcome", "n"]].tolist()
-    symbols = Symbols(connection, {(label, child): n for label, child, n in unaries})
+    symbols = Symbols(views.connection, {(label, child): n for label, child, n in unaries})
     grammar = _grammar(symbols, *rows["coarse_head"], *rows["coarse_sibling"])
     before, before_head, after = (
         _neighbouring_tags(symbols, len(grammar.prior), *rows[factor]) for factor in _NEIGHBOURS
     )
     # Bayes' rule turns P(tag before | symbol) round. Each sentence has one edge, and one root.
-    odds = grammar.prior / np.append(symbols.prior, symbols.prior[symbols.root])[:, None]
-    tables = (before * odds, before_head * odds, after)
-    return symbols, grammar, Neighbours(*(table.astype(np.float32) for table in tables))
+    tag_prior = np.append(symbols.prior, symbols.prior[symbols.root]).astype(np.float32)
+    odds = grammar.prior / tag_prior[:, None]
+    before *= odds
+    before_head *= odds
+    return symbols, grammar, Neighbours(before, before_head, after)
 
 
 def _neighbouring_tags(symbols: Symbols, width: int, by_symbol: Array, overall: Array) -> Array:
@@ -69,7 +72,7 @@ def _neighbouring_tags(symbols: Symbols, width: int, by_symbol: Array, overall: 
     anywhere[number[overall["outcome"]]] = overall["share"]
     weight[number[by_symbol["label"]]] = by_symbol["weight"]
     # A tag that only ever began or ended a sentence must still be possible elsewhere.
-    table = np.outer(anywhere + 1e-6, weight)
+    table = np.outer((anywhere + 1e-6).astype(np.float32), weight.astype(np.float32))
     table[number[by_symbol["outcome"]], number[by_symbol["label"]]] += by_symbol["share"]
     return table
 

@@ -1,132 +1,129 @@
-"""Chooses trees from a lexicalized forest."""
+"""Trees, and a chart, from the lexicalized forest of one sentence."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
-from math import log
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from hdstore.parser.array_forest import best_derivation, inside_outside
 from hdstore.models.markov.kernel.layout import COMPLETE, END, START, STATE, SYMBOL, Array
-from hdstore.models.markov.search import HeadedForest
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.kbest import ArrayForest, Derivation, derivations
-from hdstore.parser.array_kbest import Graph, list_trees
-from hdstore.parser.results import ChartEntry
+from hdstore.parser.array_forest import ArrayForest
+from hdstore.parser.array_kbest import k_best_trees
+from hdstore.parser.results import ChartEntry, Constituent
 from hdstore.trees.tree import Tree
 
 # The model is too sure of itself, so its weights are flattened before brackets are counted.
 _POWER = 0.7
 # A bracket is worth having if it is more likely right than wrong.
 _BRACKET_COST = 0.5
-# Between trees that are about as safe, the likelier wins.
+# Between trees of about the same risk, the likelier wins.
 _PER_LOG_PROBABILITY = 0.02
 
 
-class Chooser:
-    def __init__(self, symbols: Symbols) -> None:
-        self._symbols = symbols
-        labels, self._label_numbers = np.unique(symbols.labels, return_inverse=True)
-        self._labels: list[str] = labels.tolist()
+class BracketMarginals(NamedTuple):
+    logprob: float  # log P(sentence)
+    brackets: dict[tuple[int, int, str, bool], float]  # by start, end, label, is over its twin
+    tags: list[dict[str, float]]  # for each word
 
-    def logprob(self, forest: HeadedForest) -> float:
-        """The sum over the forest's derivations."""
-        inside, _ = _inside_outside(forest, 1.0)
-        return float(forest.best[-1]) + log(inside[-1, 0])
 
-    def safest_tree(self, forest: HeadedForest, tokens: Sequence[str]) -> Tree:
-        """The derivation with the most expected correct brackets, less the wrong ones."""
-        _, posterior = _inside_outside(forest, _POWER)
-        nodes, edges = forest.nodes, forest.edges
+@dataclass(frozen=True)
+class Decoder:
+    symbols: Symbols
+    tokens: Sequence[str]
+    forest: ArrayForest
+    nodes: Array  # for each node of the forest, the row of the pruned forest that it refines
+
+    def _brackets(self) -> tuple[Array, Array, Array, Array]:
+        """The edges that close a bracket, which one, whether over its twin; and their marginals.
+
+        A bracket right over its twin, as in (NP (NP ...)), must earn its place by itself.
+        """
+        nodes, edges = self.nodes, self.forest.edges
         complete = nodes[:, STATE] == COMPLETE
-        bracket = (nodes[:, START] * (len(tokens) + 1) + nodes[:, END]) * len(self._symbols)
-        bracket += self._label_numbers[nodes[:, SYMBOL]]
+        key = (nodes[:, START] * (len(self.tokens) + 1) + nodes[:, END]) * len(self.symbols)
+        key += self.symbols.label_numbers[nodes[:, SYMBOL]]
         closing = np.flatnonzero(complete[edges[:, 0]])
         item, child = edges[closing, 0], edges[closing, 1]
-        # A bracket right over its twin, as in (NP (NP ...)), must earn its place by itself.
-        is_twin = complete[child] & (bracket[child] == bracket[item])
-        _, group = np.unique(2 * bracket[item] + is_twin, return_inverse=True)
-        gains = forest.weights * _PER_LOG_PROBABILITY
-        gains[closing] += np.bincount(group, posterior[closing])[group] - _BRACKET_COST
+        is_twin = complete[child] & (key[child] == key[item])
+        _, bracket = np.unique(2 * key[item] + is_twin, return_inverse=True)
+        marginals = np.bincount(bracket, self.forest.marginals(_POWER).edges[closing])
+        return closing, bracket, is_twin, marginals
 
-        choice, found = np.empty((2, len(nodes)), np.int64)
-        count = best_derivation(edges, gains, np.empty(len(nodes)), choice, found)
-        items = edges[found[:count], 0]
-        return self._tree(nodes[items[complete[items]]], tokens)
+    def marginals(self) -> BracketMarginals:
+        closing, bracket, is_twin, marginals = self._brackets()
+        rows = self.nodes[self.forest.edges[closing, 0]][:, [START, END, SYMBOL]]
+        is_tag = rows[:, 2] >= self.symbols.phrases
+        # A tag and a phrase may have one label, and then share their marginal.
+        _, firsts = np.unique(2 * bracket + is_tag, return_index=True)
+        found = BracketMarginals(self.forest.log_total(), {}, [{} for _ in self.tokens])
+        columns = rows[firsts].tolist(), is_twin[firsts].tolist(), marginals[bracket[firsts]]
+        for (start, end, symbol), twin, marginal in zip(*columns, strict=True):
+            if symbol < self.symbols.phrases:
+                found.brackets[start, end, self.symbols.labels[symbol], twin] = float(marginal)
+            else:
+                found.tags[start][self.symbols.labels[symbol]] = float(marginal)
+        return found
 
-    def _tree(self, nodes: Array, tokens: Sequence[str]) -> Tree:
+    def minimum_risk_tree(self) -> Tree:
+        """Minimum Bayes risk: most expected correct brackets, less wrong ones (Goodman 1996)."""
+        nodes, edges = self.nodes, self.forest.edges
+        closing, bracket, _, marginals = self._brackets()
+        gains = self.forest.weights * _PER_LOG_PROBABILITY
+        gains[closing] += marginals[bracket] - _BRACKET_COST
+        items = edges[self.forest.best_derivation(gains), 0]
+        return self._tree(nodes[items[nodes[items, STATE] == COMPLETE]])
+
+    def _tree(self, nodes: Array) -> Tree:
         """From complete nodes, each after its parent."""
-        labels, phrases = self._symbols.labels, self._symbols.phrases
+        labels, phrases = self.symbols.labels, self.symbols.phrases
         preorder = nodes[np.argsort(nodes[:, START], kind="stable")][:, [START, END, SYMBOL]]
         built: list[tuple[int, Tree]] = []
         for start, end, symbol in reversed(preorder.tolist()):
-            children: list[Tree | str] = [] if symbol < phrases else [tokens[start]]
+            children: list[Tree | str] = [] if symbol < phrases else [self.tokens[start]]
             while symbol < phrases and built and built[-1][0] < end:
                 children.append(built.pop()[1])
             built.append((start, Tree(labels[symbol], tuple(children))))
         return built[0][1]
 
-    def likeliest_trees(
-        self, forest: HeadedForest, tokens: Sequence[str], limit: int
-    ) -> Iterator[Tree]:
-        """The distinct trees among the `limit` best derivations. Equal subtrees are one object."""
-        order = np.argsort(forest.edges[:, 0], kind="stable")
-        item, left, right = forest.edges[order].T
-        first_edge = np.searchsorted(item, np.arange(len(forest.best) + 1))
-        graph = ArrayForest(first_edge, left, right, forest.weights[order], forest.best)
-        starts, states, symbols = forest.nodes[:, [START, STATE, SYMBOL]].T.tolist()
-        built: dict[Derivation, tuple[Tree, ...]] = {}
-        made: dict[tuple[object, ...], Tree] = {}
-        listed = set()
-        for root in islice(derivations(graph, len(starts) - 1), limit):
-            pending = [root]
-            while pending:
-                children = pending[-1].children
-                if missing := [child for child in children if child not in built]:
-                    pending += missing
-                    continue
-                derivation = pending.pop()
-                node = derivation.node
-                if children and starts[children[0].node] != starts[node]:
-                    children = children[::-1]
-                parts = sum([built[child] for child in children], ())
-                if states[node] == COMPLETE:
-                    label = self._symbols.labels[symbols[node]]
-                    key = label, starts[node], *map(id, parts)
-                    parts = (made.setdefault(key, Tree(label, parts or (tokens[starts[node]],))),)
-                built[derivation] = parts
-            if id(tree := built[root][0]) not in listed:
-                listed.add(id(tree))
-                yield tree
-
-    def candidates(
-        self, forest: HeadedForest, tokens: Sequence[str], limit: int
-    ) -> list[tuple[Tree, float]]:
-        """The same trees from a compiled search, which suits a small `limit`, with their scores."""
-        nodes = forest.nodes
-        labels = np.where(nodes[:, STATE] == COMPLETE, self._label_numbers[nodes[:, SYMBOL]], -1)
-        graph = Graph(
-            forest.edges, forest.weights, forest.best, nodes[:, START], labels, len(nodes) - 1
+    def k_best(self, derivations: int) -> list[tuple[Tree, float]]:
+        """The distinct trees of that many best derivations, each with the score of its best."""
+        nodes, symbols = self.nodes, self.symbols
+        labels = np.where(nodes[:, STATE] == COMPLETE, symbols.label_numbers[nodes[:, SYMBOL]], -1)
+        return k_best_trees(
+            self.forest, nodes[:, START], labels, symbols.distinct_labels, self.tokens, derivations
         )
-        return list_trees(graph, self._labels, tokens, limit)
 
-    def chart(self, forest: HeadedForest) -> list[ChartEntry]:
-        """Each label over each span. Its inside probability is that of its likeliest head."""
-        inside, _ = _inside_outside(forest, 1.0)
-        found: dict[tuple[int, int, str], tuple[float, float]] = {}
-        for item in np.flatnonzero((forest.nodes[:, STATE] == COMPLETE) & (inside[:, 1] > 0)):
-            start, end, symbol = forest.nodes[item, [START, END, SYMBOL]].tolist()
-            key = end - start, start, self._symbols.labels[symbol]
-            logprob, posterior = found.get(key, (-np.inf, 0.0))
-            logprob = max(logprob, float(forest.best[item]) + log(inside[item, 0]))
-            found[key] = logprob, posterior + float(inside[item, 1])
-        return [
-            ChartEntry(start, start + width, label, logprob, min(posterior, 1.0))
-            for (width, start, label), (logprob, posterior) in sorted(found.items())
-        ]
+    def chart(self) -> list[ChartEntry]:
+        """Each label over each span. Its scores and children are those of its likeliest head."""
+        marginals = self.forest.marginals()
+        inside = self.forest.best + np.log(marginals.inside)
+        _, back_pointers = self.forest.viterbi(self.forest.weights)
+        alike: dict[Constituent, list[int]] = {}
+        is_used = (self.nodes[:, STATE] == COMPLETE) & (marginals.nodes > 0)
+        for node in np.flatnonzero(is_used).tolist():
+            alike.setdefault(self._constituent(node), []).append(node)
+        entries = []
+        for one in sorted(alike, key=lambda one: (one.end - one.start, one.start, one.label)):
+            node = max(alike[one], key=inside.__getitem__)
+            scores = inside[node], min(marginals.nodes[alike[one]].sum(), 1), self.forest.best[node]
+            logprob, posterior, best = map(float, scores)
+            children = self._children(node, back_pointers) or (self.tokens[one.start],)
+            entries.append(
+                ChartEntry(one.start, one.end, one.label, logprob, posterior, best, children)
+            )
+        return entries
 
+    def _constituent(self, node: int) -> Constituent:
+        row = self.nodes[node].tolist()
+        return Constituent(self.symbols.labels[row[SYMBOL]], row[START], row[END])
 
-def _inside_outside(forest: HeadedForest, power: float) -> tuple[Array, Array]:
-    inside, posterior = np.empty((len(forest.best), 2)), np.empty(len(forest.edges))
-    inside_outside(forest.edges, forest.weights, forest.best, power, inside, posterior)
-    return inside, posterior
+    def _children(self, node: int, back_pointers: Array) -> tuple[Constituent, ...]:
+        found, pending = [], [node]
+        while pending:
+            for child in self.forest.edges[back_pointers[pending.pop()], 1:].tolist():
+                if child >= 0 and self.nodes[child, STATE] == COMPLETE:
+                    found.append(self._constituent(child))
+                elif child >= 0:
+                    pending.append(child)
+        return tuple(sorted(found, key=lambda child: child.start))

@@ -7,7 +7,6 @@ at first only those about the symbols at hand are read.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from sqlite3 import Connection
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from hdstore.models.markov.events import (
 from hdstore.models.markov.kernel import fine
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.levels import Level, multiplier
+from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
 from hdstore.resources import query_text
@@ -30,7 +30,8 @@ from hdstore.store.sqlite.bulk import as_json
 from hdstore.text.words import normalize
 
 _MAX_SLOTS = 9_000_000  # of 16 bytes
-_MAX_TOKENS = 30_000
+_MAX_TOKEN_CELLS = 4_200_000  # tokens × symbols, of 24 bytes
+_CELLS_AT_ONCE = 200_000  # events to evaluate, of about 200 bytes
 # Past either of these, it is quicker to read all the word-free rows.
 _FEW_TOKENS = 100
 _FEW_READS = 4
@@ -43,20 +44,22 @@ _ROW = np.dtype(
 # Events by the word in their context. One has a word or an outcome but never both, so a signed
 # number carries either, and each column saved is time saved.
 GIVEN = """
-    SELECT given_id, context_id, outcome - word_id, share, weight FROM markov_shares
+    SELECT given_id, context_id, outcome_id - word_id, share, weight FROM {view}
     WHERE given_id IN (SELECT value FROM json_each(:words))
 """
 GENERATED = """
-    SELECT word_id, context_id, share FROM markov_shares
+    SELECT word_id, context_id, share FROM {view}
     WHERE given_id = 0 AND word_id IN (SELECT value FROM json_each(:words))
 """
 WORD_FREE = """
-    SELECT 0, context_id, outcome, share, weight FROM markov_shares
-    WHERE given_id = 0 AND word_id = 0
+    SELECT 0, context_id, outcome_id, share, weight FROM {view}
+    WHERE given_id = 0 AND word_id = 0 AND context_id IN ({contexts})
 """
 _PHRASE_FEATURES = ("label", "parent", "head_child", "head_tag", "previous")
-_AT_HAND = " AND ".join(f"{one} IN (SELECT value FROM json_each(:ids))" for one in _PHRASE_FEATURES)
-_SOME_WORD_FREE = f"{WORD_FREE} AND context_id IN (SELECT id FROM markov_context WHERE {_AT_HAND})"
+_AT_HAND = " AND ".join(
+    f"+{one} IN (SELECT value FROM json_each(:ids))" for one in _PHRASE_FEATURES
+)
+_SOME_WORD_FREE = WORD_FREE.replace("{contexts}", f"{{contexts}} AND {_AT_HAND[1:]}")
 # The word-free contexts that generate words, whose shares come with those words.
 GENERATING = """
     SELECT 0, context_id, weight FROM markov_weights
@@ -78,36 +81,38 @@ class _Token:
 
 
 class EstimateCache:
-    def __init__(
-        self, connection: Connection, levels: dict[str, list[Level]], symbols: Symbols
-    ) -> None:
-        self._connection = connection
+    def __init__(self, views: ShareViews, levels: dict[str, list[Level]], symbols: Symbols) -> None:
+        self._views = views
         self._symbols = symbols
-        self._classes = WordClasses(connection, symbols)
+        self._classes = WordClasses(views, symbols)
         keys = np.zeros((1, 2), np.int64)
         self.arrays = fine.Estimates(keys, keys.view(float), *_level_arrays(levels))
         self._used = 1
         self._tokens: dict[str, _Token] = {}
         self._tables: dict[int, tuple[int, int, int]] = {}
-        self._word_free = self._new_word_free_table(levels)
-        self._covered: set[int] | None = set()  # ids whose word-free rows are read; None for all
+        generating = as_json(level.id for factor in WORD_FACTORS for level in levels[factor])
+        weights = views.numbers("markov_weights", GENERATING, _SHORT_ROW, {"levels": generating})
+        self._generating = weights["word"], weights["context"], weights["value"]
+        self._word_free = _UNKNOWN
+        self._covered: set[int] | None = {NO_SIBLING, BARE_HEAD}  # None for all symbols
         self._reads = 0
-        self.cover([NO_SIBLING, BARE_HEAD])
+        self._read_word_free()
 
     def prepare(self, tokens: Iterable[str]) -> None:
         """Reads the rows of these tokens. Those of earlier tokens may be dropped."""
-        if self._used > _MAX_SLOTS or len(self._tokens) > _MAX_TOKENS:
-            end = self._word_free[fine.FIRST_SLOT] + self._word_free[fine.SLOT_MASK] + 1
-            self.arrays.keys[end : self._used] = 0
-            self._used, self._tokens, self._tables = end, {}, {}
-            self._classes.forget()
+        if self._used > _MAX_SLOTS or len(self._tokens) * len(self._symbols) > _MAX_TOKEN_CELLS:
+            self._forget_words()
         new = list(set(tokens).difference(self._tokens))
-        if not new:
-            return
-        if len(new) > _FEW_TOKENS:
-            self._cover_all()
+        if len(new) > _FEW_TOKENS and self._covered is not None:
+            self._covered = None
+            self._read_word_free()
+        step = _CELLS_AT_ONCE // len(self._symbols)
+        for first in range(0, len(new), step):
+            self._read_tokens(new[first : first + step])
+
+    def _read_tokens(self, new: list[str]) -> None:
         parameters = word_shape_parameters(map(normalize, new))
-        shapes = self._connection.execute(query_text("lookups/word_shapes"), parameters)
+        shapes = self._views.connection.execute(query_text("lookups/word_shapes"), parameters)
         _, folded, shape, casing = zip(*shapes, strict=True)
         ids, as_new = self._classes.describe(folded, shape)
         if unread := {one for one in ids if one > 0}.difference(self._tables):
@@ -119,22 +124,25 @@ class EstimateCache:
             zip(new, map(_Token, rows, lexicon, tags, casings, folded), strict=True)
         )
 
-    def cover(self, symbol_ids: Iterable[int]) -> None:
-        """Reads the word-free rows of every context that is made of these symbols."""
-        if self._covered is None or self._covered.issuperset(wanted := set(symbol_ids)):
-            return
-        self._covered |= wanted
-        self._reads += 1
-        if self._reads > _FEW_READS:
-            self._cover_all()
-        else:
-            rows = self._rows(_SOME_WORD_FREE, _ROW, ids=as_json(self._covered))
-            self._insert(np.array([self._word_free]), self._entries(rows))
+    def _forget_words(self) -> None:
+        """Empties the cache, but for the word-free table, which moves to the front."""
+        _, first, mask = self._word_free
+        keys, end = self.arrays.keys, mask + 2
+        keys[1:end] = keys[first : first + mask + 1]
+        keys[end : self._used] = 0
+        self._word_free, self._used, self._tokens, self._tables = (0, 1, mask), end, {}, {}
+        self._classes.forget()
 
-    def _cover_all(self) -> None:
-        if self._covered is not None:
-            self._insert(np.array([self._word_free]), self._entries(self._rows(WORD_FREE, _ROW)))
-            self._covered = None
+    def cover(self, symbol_ids: Iterable[int], rows: Array) -> None:
+        """Reads the word-free rows of every context that is made of these symbols.
+
+        Their table may move, so this also mends the last of `rows`, which says where it is.
+        """
+        if self._covered is not None and not self._covered.issuperset(wanted := set(symbol_ids)):
+            self._reads += 1
+            self._covered = None if self._reads >= _FEW_READS else self._covered | wanted
+            self._read_word_free()
+        rows[-1] = self._word_free
 
     def token(self, token: str) -> _Token:
         return self._tokens[token]
@@ -150,9 +158,8 @@ class EstimateCache:
 
     def evaluate(self, factor: str, events: Events, rows: Array, lowest: Array | float) -> Array:
         """The factor's value for each event, whose words are positions in `rows`."""
-        self.cover(
-            one for name in _PHRASE_FEATURES for one in np.unique(events.get(name, 0)).tolist()
-        )
+        ids = (one for name in _PHRASE_FEATURES for one in np.unique(events.get(name, 0)).tolist())
+        self.cover(ids, rows)
         matrix = np.zeros((len(events["outcome"]), len(fine.COLUMNS)), np.int64)
         for index, name in enumerate(fine.COLUMNS):
             if name in events:
@@ -162,12 +169,17 @@ class EstimateCache:
         return values
 
     def head_tags(self) -> Array:
-        """(symbols, symbols) log P(head tag | symbol), with nothing else known."""
-        ids = self._symbols.ids[:-1]
-        symbol, tag = (grid.ravel() for grid in np.meshgrid(ids, ids, indexing="ij"))
-        events = {"sibling": symbol, "head_word": np.full(len(tag), -1), "outcome": tag}
-        values = self.evaluate("tag", events, np.array([self._word_free]), 0.0)
-        return np.log(values + 1e-9).reshape(len(ids), len(ids))
+        """(phrases, symbols) log P(head tag | phrase), with nothing else known."""
+        ids, rows = self._symbols.ids[:-1], np.array([self._word_free])
+        table = np.empty((self._symbols.phrases, len(ids)))
+        step = _CELLS_AT_ONCE // len(ids)
+        for first in range(0, len(table), step):
+            part = table[first : first + step]
+            phrase, tag = np.indices(part.shape).reshape(2, -1)
+            events = {"sibling": ids[first + phrase], "outcome": ids[tag]}
+            events["head_word"] = np.full(len(tag), -1)
+            part[phrase, tag] = np.log(self.evaluate("tag", events, rows, 0.0) + 1e-9)
+        return table
 
     def _weigh_tags(self, rows: Array, as_new: Array, casings: list[int]) -> tuple[Array, Array]:
         symbols = self._symbols
@@ -182,29 +194,19 @@ class EstimateCache:
             tags[word, initial, tag] = self.evaluate("casing", events, rows, 1 / len(CASINGS))
         return lexicon, tags * lexicon[:, None]
 
-    def _new_word_free_table(self, levels: dict[str, list[Level]]) -> tuple[int, int, int]:
-        """One with room for all the rows, which holds the contexts that generate words."""
-        (rows,) = self._connection.execute(
-            "SELECT (SELECT count(*) FROM markov_count WHERE given_id = 0 AND word_id = 0)"
-            " + (SELECT count(*) FROM markov_total WHERE given_id = 0)"
-        ).fetchone()
-        tables = self._new_tables([0], np.array([rows]))
-        generating = as_json(level.id for factor in WORD_FACTORS for level in levels[factor])
-        weights = self._rows(GENERATING, _SHORT_ROW, levels=generating)
-        self._insert(tables, [(weights["word"], weights["context"], weights["value"])])
-        return self._tables[0]
+    def _read_word_free(self) -> None:
+        """Makes a new table of the covered rows, and of the contexts that generate words."""
+        query = WORD_FREE if self._covered is None else _SOME_WORD_FREE
+        rows = self._views.rows(query, _ROW, ids=as_json(self._covered or ()))
+        (self._word_free,) = self._new_tables([0], [self._generating, *self._entries(rows)])
 
     def _read_words(self, ids: list[int]) -> None:
         _, word, _, share = self.arrays.mixers
-        entries = self._entries(self._rows(GIVEN, _ROW, words=as_json(ids)))
-        rows = self._rows(GENERATED, _SHORT_ROW, words=as_json(ids))
+        entries = self._entries(self._views.rows(GIVEN, _ROW, words=as_json(ids)))
+        rows = self._views.rows(GENERATED, _SHORT_ROW, words=as_json(ids))
         keys = rows["context"] + rows["word"] * word + share
         entries.append((rows["word"], keys, rows["value"]))
-        owners = np.searchsorted(ids, np.concatenate([words for words, _, _ in entries]))
-        self._insert(self._new_tables(ids, np.bincount(owners, minlength=len(ids))), entries)
-
-    def _rows(self, query: str, row: np.dtype[np.void], **parameters: str) -> Array:
-        return np.fromiter(self._connection.execute(query, parameters), row)
+        self._tables.update(zip(ids, self._new_tables(ids, entries), strict=True))
 
     def _entries(self, rows: Array) -> list[_Entries]:
         """The shares of some events, and the weights of their contexts."""
@@ -215,18 +217,18 @@ class EstimateCache:
         weights = rows["word"][~repeats], contexts[~repeats], rows["weight"][~repeats]
         return [(rows["word"], events, rows["share"]), weights]
 
-    def _new_tables(self, ids: list[int], entries: Array) -> Array:
-        """Empty tables for these words, whose ids are in rising order, as rows of `fine.Words`."""
-        sizes = 2 ** np.ceil(np.log2(entries * 1.4 + 1)).astype(int)
+    def _new_tables(self, ids: list[int], entries: list[_Entries]) -> list[tuple[int, int, int]]:
+        """A table for each of these words, whose ids are in rising order, as rows of `fine.Words`.
+
+        Each is sized by its own entries: the kernels would probe a full one for ever.
+        """
+        words, keys, values = (np.concatenate(column) for column in zip(*entries, strict=True))
+        table = np.searchsorted(ids, words)
+        sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 1.4 + 1)).astype(int)
         tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes - 1])
         self._reserve(int(sizes.sum()))
-        self._tables.update(zip(ids, map(tuple, tables.tolist()), strict=True))
-        return tables
-
-    def _insert(self, tables: Array, entries: list[_Entries]) -> None:
-        words, keys, values = (np.concatenate(column) for column in zip(*entries, strict=True))
-        table = np.searchsorted(tables[:, fine.WORD_ID], words)
         fine.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
+        return list(map(tuple, tables.tolist()))
 
     def _reserve(self, slots: int) -> None:
         if self._used + slots > len(self.arrays.keys):

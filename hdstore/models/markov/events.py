@@ -1,4 +1,4 @@
-"""The events that generate a tree, head first and then outward.
+"""The events that generate a tree, head first and then outward (Collins 2003).
 
 A phrase knows its head word and tag. It chooses its head child, then the siblings on the right
 until STOP, then those on the left. Each sibling gets a head tag and word, and is generated in full

@@ -1,6 +1,6 @@
 """The back-off levels, as the store has them, and their contexts' ids."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import blake2b
@@ -12,8 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdstore.errors import StoreError
+from hdstore.resources import query_text
 
 Integers = NDArray[np.signedinteger[Any]]
+
+# The parser expects the other factors' levels as they are shipped.
+_EDITABLE = ("head", "sibling", "tag", "word", "casing")
+_SPARE = {"tag": ("reach", "brackets"), "word": ("parent", "reach", "brackets")}
 
 
 @cache
@@ -77,12 +82,50 @@ def check_settings(connection: Connection) -> None:
         )
 
 
+def shipped_levels(connection: Connection) -> list[tuple[Any, ...]]:
+    """The rows of `markov_level` that a store starts with."""
+    return sorted(connection.execute(query_text("counts/markov_levels")))
+
+
 def read_levels(connection: Connection) -> dict[str, list[Level]]:
-    """Each factor's levels, most specific first."""
-    factors: dict[str, list[Level]] = {}
-    for level_id, factor, features, lexical, counted_from in connection.execute(
-        "SELECT id, factor, features, lexical, counted_from FROM markov_level ORDER BY id"
+    """Each factor's levels, most specific first. Refuses edits that cannot be counted."""
+    factors = _by_factor(connection.execute("SELECT * FROM markov_level ORDER BY id"))
+    if factors and (
+        problem := next(_problems(factors, _by_factor(shipped_levels(connection))), "")
     ):
-        level = Level(level_id, factor, tuple(features.split()), bool(lexical), counted_from)
+        raise StoreError(
+            f"markov_level: {problem}. Mend it, or delete all its rows to get hdstore's back; "
+            "then run `hdstore rebuild`"
+        )
+    return factors
+
+
+def _by_factor(rows: Iterable[tuple[Any, ...]]) -> dict[str, list[Level]]:
+    factors: dict[str, list[Level]] = {}
+    for level_id, factor, features, lexical, counted_from, *_ in rows:
+        level = Level(level_id, factor, tuple(str(features).split()), bool(lexical), counted_from)
         factors.setdefault(factor, []).append(level)
     return factors
+
+
+def _problems(factors: dict[str, list[Level]], shipped: dict[str, list[Level]]) -> Iterator[str]:
+    """A factor's events carry the conditions of its shipped levels, and those of `_SPARE`."""
+    for factor in sorted(factors.keys() ^ shipped.keys()):
+        yield f"the factor {factor} {'is unknown' if factor in factors else 'has no level'}"
+    for factor, levels in factors.items():
+        if factor not in _EDITABLE and levels != shipped[factor]:
+            yield f"the levels of the factor {factor} cannot be changed"
+        known = {name for level in shipped[factor] for name in level.conditions}
+        known.update(_SPARE.get(factor, ()))
+        above: dict[int | None, set[str]] = {None: known}
+        for level in levels:
+            if unknown := sorted(set(level.conditions) - known):
+                yield f"level {level.id} cannot have {unknown[0]}, only {', '.join(sorted(known))}"
+            if len(set(level.conditions)) < len(level.conditions):
+                yield f"level {level.id} names a feature twice"
+            if factor == "word" and "tag" not in level.features:
+                yield f"level {level.id} must have the feature tag"
+            source = above.get(level.counted_from)
+            if source is None or not source.issuperset(level.conditions):
+                yield f"level {level.id} must count from a level above it with all its conditions"
+            above[level.id] = set(level.conditions)

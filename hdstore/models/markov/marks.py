@@ -1,10 +1,16 @@
-"""Symbols: labels with the marks that tell their uses apart."""
+"""Symbols: labels with the marks that tell their uses apart (Klein and Manning 2003)."""
 
 import re
 from functools import cache, lru_cache
+from sqlite3 import Connection
 from typing import NamedTuple
 
+from hdstore.errors import StoreError
 from hdstore.resources import DATA
+from hdstore.trees.tree import ROOT
+
+_TESTS = ("has", "lacks", "word", "under")
+_CACHED_SYMBOLS = 1 << 15
 
 
 class Symbol(NamedTuple):
@@ -15,37 +21,49 @@ class Symbol(NamedTuple):
 
 class _Mark(NamedTuple):
     name: str
+    labels: re.Pattern[str]
     test: str
     values: frozenset[str]
 
 
-@cache
-def _lines() -> list[list[str]]:
+def shipped_marks() -> list[tuple[object, ...]]:
+    """The rows of `markov_mark` that a store starts with."""
     lines = (DATA / "english.marks").read_text(encoding="utf-8").splitlines()
-    return [line.split() for line in lines if line and not line.startswith("#")]
+    rules = [line.split() for line in lines if line and not line.startswith("#")]
+    return [(number, *rule[:3], " ".join(rule[3:])) for number, rule in enumerate(rules, 1)]
 
 
-@cache
-def _marks_for(label: str) -> list[_Mark]:
-    return [
-        _Mark(name, test, frozenset(values))
-        for name, pattern, test, *values in _lines()
-        if re.fullmatch(pattern, label)
-    ]
+class Marks:
+    """The marks that a store counts with."""
+
+    def __init__(self, connection: Connection) -> None:
+        rows = connection.execute("SELECT name, labels, test, items FROM markov_mark ORDER BY id")
+        marks = [_mark(*map(str, row)) for row in rows.fetchall()]
+        self._marks_for = cache(
+            lambda label: [one for one in marks if label != ROOT and one.labels.fullmatch(label)]
+        )
+        self.phrase_symbol = lru_cache(_CACHED_SYMBOLS)(self._phrase_symbol)
+        self.tag_symbol = lru_cache(_CACHED_SYMBOLS)(self._tag_symbol)
+
+    def _phrase_symbol(self, label: str, children: tuple[str, ...]) -> Symbol:
+        marks = (
+            mark.name
+            for mark in self._marks_for(label)
+            if mark.test == ("lacks" if mark.values.isdisjoint(children) else "has")
+        )
+        return Symbol(label, " ".join(marks), is_tag=False)
+
+    def _tag_symbol(self, tag: str, folded_word: str, parent: str) -> Symbol:
+        tested = {"word": folded_word, "under": parent}
+        marks = (one.name for one in self._marks_for(tag) if tested.get(one.test) in one.values)
+        return Symbol(tag, " ".join(marks), is_tag=True)
 
 
-@lru_cache(maxsize=1 << 15)
-def phrase_symbol(label: str, children: tuple[str, ...]) -> Symbol:
-    marks = (
-        mark.name
-        for mark in _marks_for(label)
-        if mark.test == ("lacks" if mark.values.isdisjoint(children) else "has")
-    )
-    return Symbol(label, " ".join(marks), is_tag=False)
-
-
-@lru_cache(maxsize=1 << 15)
-def tag_symbol(tag: str, folded_word: str, parent: str) -> Symbol:
-    tested = {"word": folded_word, "under": parent}
-    marks = (mark.name for mark in _marks_for(tag) if tested.get(mark.test) in mark.values)
-    return Symbol(tag, " ".join(marks), is_tag=True)
+def _mark(name: str, labels: str, test: str, items: str) -> _Mark:
+    try:
+        if test in _TESTS:
+            return _Mark(name, re.compile(labels), test, frozenset(items.split()))
+        problem = f"its test is {test!r}, and must be one of {', '.join(_TESTS)}"
+    except re.error as error:
+        problem = f"its labels are no regular expression ({error})"
+    raise StoreError(f"the mark {name} of markov_mark cannot be used: {problem}. Mend that row")

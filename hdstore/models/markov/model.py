@@ -1,9 +1,8 @@
-"""The `markov` model: a coarse pass, a lexicalized pass over what it leaves, and a choice."""
+"""The `markov` model: a coarse pass, a lexicalized pass over what it leaves, and decoding."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 from math import exp, inf
 from random import Random
 
@@ -11,14 +10,17 @@ import numpy as np
 from sqlalchemy import Connection
 
 from hdstore.errors import HdstoreError, InputError, StoreError
-from hdstore.models.markov.decoding import Chooser
 from hdstore.models.markov.coarse_grammar import read_coarse_model
+from hdstore.models.markov.decoding import BracketMarginals, Decoder
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.kernel import fine, layout
 from hdstore.models.markov.levels import check_settings, read_levels
+from hdstore.models.markov.marks import Marks
 from hdstore.models.markov.sampling import Sampler
+from hdstore.models.markov.schema import markov_symbol
 from hdstore.models.markov.scoring import Scorer, scorable
-from hdstore.models.markov.search import Beams, HeadedForest, Search
+from hdstore.models.markov.search import Beams, Search
+from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.tracing import trace
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.forest import log_sum
@@ -26,6 +28,7 @@ from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sente
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import head_finder
 from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.deltas import is_empty
 from hdstore.trees.tree import ROOT, Tree
 
 DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, edge=2e-4, head=2e-4)
@@ -33,6 +36,8 @@ FAST_BEAMS = Beams(cell=2e-3, merit=1e-7, edge=5e-3, head=1e-2)
 _WIDER = (1.0, 30.0, 1e3)
 # Derivations that differ only in heads or marks give the same tree.
 _DERIVATIONS_A_TREE = 5
+# A tree is ranked by the derivation of the head rules, which need not be its best.
+_SPARE_DERIVATIONS = 50
 
 
 class MarkovModel:
@@ -43,19 +48,20 @@ class MarkovModel:
         self._reporter = reporter
         self._beams = FAST_BEAMS if fast else DEFAULT_BEAMS
         self._levels = read_levels(self._connection)
-        if not self._levels:
+        if not self._levels or is_empty(self._connection, markov_symbol):
             raise StoreError("the store has no counted trees; add some with `hdstore load PATH`")
         check_settings(self._connection)
-        self._symbols, grammar, neighbours = read_coarse_model(self._connection, self._levels)
+        self._views = ShareViews(connection, self._levels)
+        self._symbols, grammar, neighbours = read_coarse_model(self._views, self._levels)
         with announce_compilation(reporter):
-            self._estimates = EstimateCache(self._connection, self._levels, self._symbols)
+            self._estimates = EstimateCache(self._views, self._levels, self._symbols)
             head_tags = self._estimates.head_tags()
         self._search = Search(self._symbols, grammar, neighbours, head_tags)
-        self._chooser = Chooser(self._symbols)
-        self._scorer = Scorer(self._symbols, self._estimates, head_finder(connection))
+        marks = Marks(self._connection)
+        self._scorer = Scorer(self._symbols, marks, self._estimates, head_finder(connection))
 
     def parse(self, sentences: Sequence[Sentence], k: int | None = 1) -> list[ParseResult]:
-        """With `k` 1, the tree with the most expected correct brackets; else the likeliest."""
+        """With `k` 1, the minimum Bayes risk tree; else the k likeliest."""
         if k is None:
             raise HdstoreError(
                 "The markov model gives nearly every tree some probability, so --all has no end. "
@@ -63,16 +69,15 @@ class MarkovModel:
             )
         with announce_compilation(self._reporter):
             self._estimates.prepare(token for sentence in sentences for token in sentence.tokens)
-            return (
-                self._safest(sentences) if k == 1 else [self._k_best(one, k) for one in sentences]
-            )
+            if k == 1:
+                return self._minimum_risk(sentences)
+            return [self._k_best(sentence, k) for sentence in sentences]
 
-    def _safest(self, sentences: Sequence[Sentence]) -> list[ParseResult]:
+    def _minimum_risk(self, sentences: Sequence[Sentence]) -> list[ParseResult]:
         found = {}
         for index, sentence in enumerate(sentences):
-            if forest := self._forest(sentence):
-                tree = self._chooser.safest_tree(forest, sentence.tokens)
-                found[index] = tree, self._chooser.logprob(forest)
+            if decoder := self._decoder(sentence):
+                found[index] = decoder.minimum_risk_tree(), decoder.forest.log_total()
         results = {}
         logprobs = self._scorer.logprobs([tree for tree, _ in found.values()])
         for (index, (tree, total)), logprob in zip(found.items(), logprobs, strict=True):
@@ -81,23 +86,20 @@ class MarkovModel:
         return [results.get(index) or self._k_best(one, 1) for index, one in enumerate(sentences)]
 
     def _k_best(self, sentence: Sentence, k: int) -> ParseResult:
-        forest = self._forest(sentence)
-        if forest is None:
+        decoder = self._decoder(sentence)
+        if decoder is None:
             return self._fallback(sentence)
-        trees = self._chooser.likeliest_trees(forest, sentence.tokens, _DERIVATIONS_A_TREE * k + 50)
-        scored: list[tuple[Tree, float]] = []
-        tried = []
+        listed = decoder.k_best(_DERIVATIONS_A_TREE * k + _SPARE_DERIVATIONS)
+        pool = list(dict.fromkeys([*(tree for tree, _ in listed), decoder.minimum_risk_tree()]))
         # Under its own heads and marks, a derivation's tree may have no probability at all.
-        while more := list(islice(trees, k - len(scored))):
-            pairs = zip(more, self._scorer.logprobs(more), strict=True)
-            scored += [(tree, logprob) for tree, logprob in pairs if logprob > -inf]
-            tried += more
+        pairs = zip(pool, self._scorer.logprobs(pool), strict=True)
+        scored = sorted((pair for pair in pairs if pair[1] > -inf), key=lambda pair: -pair[1])
         if not scored:
-            reason = "the counted trees head no tree of these words as the head rules would"
+            reason = f"{self._evidence} head no tree of these words as the head rules would"
             return ParseResult(
-                sentence.tokens, "fallback", (Parse(tried[0], None, None),), reason=reason
+                sentence.tokens, "fallback", (Parse(pool[0], None, None),), reason=reason
             )
-        return _result(sentence, scored, self._chooser.logprob(forest))
+        return _result(sentence, scored[:k], decoder.forest.log_total())
 
     def propose(self, sentences: Sequence[Sentence], k: int) -> list[ParseResult]:
         """As `parse`, but quicker: a tree's probability is that of its best derivation."""
@@ -105,11 +107,16 @@ class MarkovModel:
         return [self._propose(sentence, k) for sentence in sentences]
 
     def _propose(self, sentence: Sentence, k: int) -> ParseResult:
-        forest = self._forest(sentence)
-        if forest is None:
+        decoder = self._decoder(sentence)
+        if decoder is None:
             return self._fallback(sentence)
-        scored = self._chooser.candidates(forest, sentence.tokens, 2 * k)[:k]
-        return _result(sentence, scored, self._chooser.logprob(forest))
+        return _result(sentence, decoder.k_best(2 * k)[:k], decoder.forest.log_total())
+
+    def marginals(self, sentences: Sequence[Sentence]) -> list[BracketMarginals | None]:
+        """What `parse` decodes from; None for a sentence with no parse."""
+        with announce_compilation(self._reporter):
+            self._estimates.prepare(token for sentence in sentences for token in sentence.tokens)
+            return [one.marginals() if one else None for one in map(self._decoder, sentences)]
 
     def _words(self, sentence: Sentence) -> fine.Words:
         words = self._estimates.words(sentence.tokens)
@@ -117,13 +124,18 @@ class MarkovModel:
             words.tags[np.not_equal.outer(sentence.tags, self._symbols.labels)] = 0
         return words
 
-    def _forest(self, sentence: Sentence) -> HeadedForest | None:
+    def _decoder(self, sentence: Sentence) -> Decoder | None:
         words = self._words(sentence)
         for times in _WIDER:
-            forest = self._search.forest(self._estimates, words, self._beams.widened(times))
-            if forest is not None:
-                return forest
+            if found := self._search.forest(self._estimates, words, self._beams.widened(times)):
+                return Decoder(self._symbols, sentence.tokens, *found)
         return None
+
+    @property
+    def _evidence(self) -> str:
+        """What to blame for a sentence with no parse."""
+        replaced = " and ".join(self._views.replaced)
+        return f"the counted trees, with your own {replaced}," if replaced else "the counted trees"
 
     def _fallback(self, sentence: Sentence) -> ParseResult:
         """A flat tree over each word's likeliest tag."""
@@ -134,7 +146,7 @@ class MarkovModel:
         reason = (
             f"the tag {unseen[0]} is not in the store"
             if unseen
-            else "the counted trees give no way to join these words"
+            else f"{self._evidence} give no way to join these words"
         )
         leaves = tuple(
             Tree(tag, (token,)) for tag, token in zip(tags, sentence.tokens, strict=True)
@@ -156,8 +168,8 @@ class MarkovModel:
     def chart(self, sentence: Sentence) -> list[ChartEntry]:
         with announce_compilation(self._reporter):
             self._estimates.prepare(sentence.tokens)
-            forest = self._forest(sentence)
-            return [] if forest is None else self._chooser.chart(forest)
+            decoder = self._decoder(sentence)
+            return [] if decoder is None else decoder.chart()
 
     def score(self, tree: Tree) -> float:
         return self.score_many([tree])[0]
@@ -178,18 +190,18 @@ class MarkovModel:
         with announce_compilation(self._reporter):
             self._estimates.prepare(pruned.words())
             scored = self._scorer.score([pruned])
-        return trace(self._connection, self._levels, self._symbols, scored)
+        return trace(self._views, self._levels, self._symbols, scored)
 
     def sample(self, random: Random) -> Tree:
         return self._sampler.sample(random)
 
     @cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self._connection, self._levels, self._symbols)
+        return Sampler(self._views, self._levels, self._symbols)
 
 
 def _result(sentence: Sentence, scored: list[tuple[Tree, float]], total: float) -> ParseResult:
-    scored = sorted(scored, key=lambda pair: -pair[1])
+    """Takes the trees best first."""
     # A tree's own derivation may have been pruned, and another one found in its place.
     total = max(total, log_sum([logprob for _, logprob in scored]))
     parses = tuple(Parse(tree, logprob, exp(logprob - total)) for tree, logprob in scored)

@@ -9,13 +9,15 @@ from collections.abc import Generator, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from random import Random
-from sqlite3 import Connection
 from typing import TypeVar
+
+import numpy as np
 
 from hdstore.errors import HdstoreError
 from hdstore.limits import MAX_SENTENCE_WORDS
 from hdstore.models.markov import events
 from hdstore.models.markov.levels import Level
+from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.trees.tree import Tree
 
@@ -23,6 +25,14 @@ Outcome = TypeVar("Outcome")
 Context = dict[str, int]
 
 _ATTEMPTS = 1000
+# Sorted by text, so that a seed gives the same trees whatever the order of loading.
+_SHARES = """
+    SELECT context_id, word_id + outcome_id, share FROM {view}
+    LEFT JOIN markov_word AS word ON word.id = word_id
+    LEFT JOIN markov_symbol AS symbol ON symbol.id = outcome_id
+    WHERE given_id = :given ORDER BY share DESC, word.text, symbol.label, symbol.marks
+"""
+_ROW = np.dtype([("context", np.int64), ("outcome", np.int64), ("share", np.float64)])
 
 
 @dataclass(frozen=True)
@@ -51,10 +61,9 @@ _Step = Generator[tuple[int, int, int, _Word], _Draft, _Draft]
 
 
 class Sampler:
-    def __init__(
-        self, connection: Connection, levels: dict[str, list[Level]], symbols: Symbols
-    ) -> None:
-        self._connection = connection
+    def __init__(self, views: ShareViews, levels: dict[str, list[Level]], symbols: Symbols) -> None:
+        self._views = views
+        self._connection = connection = views.connection
         self._levels = levels
         self._symbol = dict(zip(symbols.ids.tolist(), symbols.symbols, strict=False))
         self._root = int(symbols.ids[symbols.root])
@@ -71,6 +80,8 @@ class Sampler:
             "SELECT class, parent, weight FROM markov_class_weights ORDER BY class"
         ):
             self._members[parent].append((name, weight))
+        weights = [weight for members in self._members.values() for _, weight in members]
+        views.check("markov_words or markov_class_weights", weights)
 
     def sample(self, random: Random) -> Tree:
         """A tree, drawn again if it grows longer than a sentence may be."""
@@ -181,23 +192,16 @@ class Sampler:
         return None
 
     def _read_shares(self, given: int) -> dict[int, list[tuple[int, float]]]:
-        # Sorted by text, so that a seed gives the same trees whatever the order of loading.
         shares = defaultdict(list)
-        for context, outcome, share in self._connection.execute(
-            """
-            SELECT context_id, word_id + outcome, share FROM markov_shares
-            LEFT JOIN markov_word AS word ON word.id = word_id
-            LEFT JOIN markov_symbol AS symbol ON symbol.id = outcome
-            WHERE given_id = ? ORDER BY share DESC, word.text, symbol.label, symbol.marks
-            """,
-            [given],
-        ):
+        for context, outcome, share in self._views.rows(_SHARES, _ROW, given=given).tolist():
             shares[context].append((outcome, share))
         return shares
 
     def _read_class_shares(self, tag: int) -> list[tuple[str, float]]:
         query = "SELECT class, share FROM markov_class_shares WHERE tag_id = ? ORDER BY class"
-        return self._connection.execute(query, [tag]).fetchall()
+        shares = self._connection.execute(query, [tag]).fetchall()
+        self._views.check("markov_class_shares", [share for _, share in shares])
+        return shares
 
 
 def _pick(shares: Iterable[tuple[Outcome, float]], random: Random) -> Outcome | None:

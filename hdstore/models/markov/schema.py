@@ -1,6 +1,6 @@
 """The count tables of the `markov` model. One pair of tables serves every back-off level."""
 
-from sqlalchemy import Column, Table, Text
+from sqlalchemy import Column, Index, Table, Text
 
 from hdstore.store.schema import key, metadata, number, string
 
@@ -57,6 +57,17 @@ markov_level = Table(
     string("strength_setting", nullable=True),
 )
 
+# The columns are those of a line of data/english.marks.
+markov_mark = Table(
+    "markov_mark",
+    metadata,
+    key("id"),
+    string("name"),
+    string("labels"),  # a regular expression
+    string("test"),
+    string("items"),  # labels or words, between spaces
+)
+
 markov_symbol = Table(
     "markov_symbol",
     metadata,
@@ -82,6 +93,11 @@ markov_context = Table(
     key("id"),  # a hash of the level and the features, so the parser can compute it
     number("level_id"),
     *(number(feature) for feature in FEATURES),
+    # For the views, which cannot compute an id.
+    Index(
+        "markov_context_by_features",
+        *dict.fromkeys(("level_id", "label", "side", *FEATURES)),
+    ),
 )
 
 # The key puts all that a sentence needs for one word in two ranges.

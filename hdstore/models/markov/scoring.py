@@ -8,7 +8,7 @@ import numpy as np
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import CASINGS, Derivations, Events, bracket_depths, tree_events
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.models.markov.marks import phrase_symbol, tag_symbol
+from hdstore.models.markov.marks import Marks
 from hdstore.models.markov.symbols import Symbols
 from hdstore.trees.empties import without_empties
 from hdstore.trees.heads import HeadFinder
@@ -28,7 +28,10 @@ class Scored:
 
 
 class Scorer:
-    def __init__(self, symbols: Symbols, estimates: EstimateCache, finder: HeadFinder) -> None:
+    def __init__(
+        self, symbols: Symbols, marks: Marks, estimates: EstimateCache, finder: HeadFinder
+    ) -> None:
+        self._marks = marks
         self._symbols = symbols
         self._estimates = estimates
         self._finder = finder
@@ -72,6 +75,7 @@ class Scorer:
 
     def _derive(self, trees: Sequence[Tree]) -> tuple[Derivations, list[str]]:
         token_of, id_of = self._estimates.token, self._symbols.id_of
+        tag_symbol = self._marks.tag_symbol
         nodes: list[int] = []  # parent, symbol, is_head and start of each in turn
         tokens: list[str] = []
         casings = []
@@ -109,7 +113,7 @@ class Scorer:
     def _describe(self, label: str, children: tuple[str, ...]) -> tuple[int, int]:
         if len(self._rules) > 100_000:
             self._rules.clear()
-        symbol = self._symbols.id_of.get(phrase_symbol(label, children), UNSEEN_SYMBOL)
+        symbol = self._symbols.id_of.get(self._marks.phrase_symbol(label, children), UNSEEN_SYMBOL)
         self._rules[label, children] = symbol, self._finder(label, children)
         return self._rules[label, children]
 

@@ -12,6 +12,7 @@ from hdstore.models.markov.kernel.cky import cky
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.pruning import outside
 from hdstore.models.markov.symbols import Symbols
+from hdstore.parser.array_forest import ArrayForest
 
 _MEMO_SLOTS = 1 << 14
 # A search that outgrows these is narrowed until it fits.
@@ -32,16 +33,6 @@ class Beams:
         """The lexicalized pass grows fastest with its beams, so these widen least."""
         less = min(times, 30)
         return Beams(self.cell / times, self.merit / times**2, self.edge / less, self.head / less)
-
-
-@dataclass(frozen=True)
-class HeadedForest:
-    """A sentence's lexicalized forest, good until the next search. Its last item is the root."""
-
-    nodes: Array  # (items, 8) each item's node of the pruned forest
-    best: Array  # (items,)
-    edges: Array  # (edges, 3)
-    weights: Array  # (edges,)
 
 
 class Search:
@@ -68,10 +59,10 @@ class Search:
             self._chart = self._new_chart(words, max(len(self._chart.rows), 64 * _cells(words)))
         # Scaling a word's row changes no posterior, and brings it into the range of a float32.
         tags = (tags / tags.max(axis=1, keepdims=True, initial=1e-300)).astype(np.float32)
-        margins = layout.Margins(*np.zeros((3, words + 1, self._chart.inside.shape[1]), np.float32))
-        boundaries.estimate_margins(self._neighbours, tags, margins)
+        outer = layout.Outside(*np.zeros((3, words + 1, self._chart.inside.shape[1]), np.float32))
+        boundaries.estimate_outside(self._neighbours, tags, outer)
         while (
-            cky(self._grammar, margins, self._chart, tags, beams.cell, beams.merit)
+            cky(self._grammar, outer, self._chart, tags, beams.cell, beams.merit)
             == layout.OUT_OF_ROOM
         ):
             if len(self._chart.rows) < self._max_rows:
@@ -96,14 +87,18 @@ class Search:
 
     def forest(
         self, estimates: EstimateCache, words: fine.Words, beams: Beams
-    ) -> HeadedForest | None:
+    ) -> tuple[ArrayForest, Array] | None:
+        """The lexicalized forest, and for each of its nodes the row of the pruned forest's.
+
+        Both are good until the next search.
+        """
         nodes = self.prune(words.tags, beams)
         if not nodes:
             return None
         if nodes > len(self._lexicalized.node_items):
             self._lexicalized = self._new_lexicalized(2 * nodes, len(self._lexicalized.edges))
         sizes = np.zeros(2, np.int64)
-        estimates.cover(_ids(self._symbols, self._pruned.nodes[:nodes]))
+        estimates.cover(_ids(self._symbols, self._pruned.nodes[:nodes]), words.rows)
         given = estimates.arrays, words, self._symbols.ids, REACHES, self._head_tags, self._pruned
         while (
             roots := fine.lexicalize(*given, nodes, beams.head, self._lexicalized, sizes)
@@ -114,11 +109,13 @@ class Search:
             self._lexicalized = self._new_lexicalized(2 * nodes, 2 * len(self._lexicalized.edges))
         if not roots:
             return None
-        out, (items, edges) = self._lexicalized, sizes
+        out, (items, edges) = self._lexicalized, sizes.tolist()
         rows = self._pruned.nodes.take(out.items[:items, fine.NODE], axis=0)
         rows[-1] = self._pruned.nodes[0]
         rows[-1, layout.STATE] = 0  # the root item is no bracket
-        return HeadedForest(rows, out.best[:items], out.edges[:edges], out.weights[:edges])
+        return ArrayForest(
+            out.edges[:edges], out.weights[:edges], out.best[:items], items - 1
+        ), rows
 
     def _new_chart(self, words: int, rows: int) -> layout.Chart:
         cells, (symbols, width) = _cells(words), self._grammar.head.shape

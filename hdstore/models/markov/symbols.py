@@ -4,8 +4,12 @@ from sqlite3 import Connection
 
 import numpy as np
 
+from hdstore.errors import StoreError
 from hdstore.models.markov.marks import Symbol
 from hdstore.trees.tree import ROOT
+
+# The coarse grammar has tables with a cell for each pair of symbols: about 24 bytes a pair.
+MAX_SYMBOLS = 3_000
 
 
 class Symbols:
@@ -15,12 +19,21 @@ class Symbols:
         rows = connection.execute(
             "SELECT id, label, marks, is_tag, name, p FROM markov_symbols ORDER BY label, marks"
         ).fetchall()
+        if len(rows) > MAX_SYMBOLS:
+            tags = sum(row[3] for row in rows)
+            raise StoreError(
+                f"the counted trees have {tags:,} different tags and {len(rows) - tags:,} phrase "
+                f"labels, and the markov model takes at most {MAX_SYMBOLS:,} together. Load them "
+                "with simpler labels; `SELECT label, n FROM markov_symbols` lists these"
+            )
         by_id = {row[0]: row for row in rows}
         phrases = _unary_order([row[0] for row in rows if not row[3]], unary_counts)
         rows = [by_id[symbol] for symbol in phrases] + [row for row in rows if row[3]]
         self.phrases = len(phrases)
         self.symbols = [Symbol(label, marks, bool(tag)) for _, label, marks, tag, *_ in rows]
         self.labels = [symbol.label for symbol in self.symbols]
+        distinct, self.label_numbers = np.unique(self.labels, return_inverse=True)
+        self.distinct_labels: list[str] = distinct.tolist()
         self.names: list[str] = [row[4] for row in rows]
         self.prior = np.array([row[5] for row in rows])
         self.ids = np.array([*(row[0] for row in rows), 0])  # by number; -1 is no symbol

@@ -1,21 +1,16 @@
 """Follows each factor of a tree back to the counts behind it."""
 
-from sqlite3 import Connection
-
 import numpy as np
 
 from hdstore.models.markov.events import RIGHT, WORD_FACTORS
 from hdstore.models.markov.levels import Level
 from hdstore.models.markov.scoring import Scored
+from hdstore.models.markov.shares import SeenEvent, ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.wording import EventWording, conditions
 from hdstore.parser.results import Factor, Part
 from hdstore.text.words import normalize
 
-_SEEN = """
-    SELECT n, total FROM markov_shares
-    WHERE given_id = ? AND word_id = ? AND context_id = ? AND outcome = ?
-"""
 # In the order in which a phrase's factors are listed.
 _VIEWS = {
     "head": "markov_heads",
@@ -28,7 +23,7 @@ _CLASS = "the tag, from the shape and ending of a word that was never seen with 
 
 
 def trace(
-    connection: Connection, levels: dict[str, list[Level]], symbols: Symbols, scored: Scored
+    views: ShareViews, levels: dict[str, list[Level]], symbols: Symbols, scored: Scored
 ) -> list[Factor]:
     """The factors of one scored tree, from the root down, each phrase's from its head outward."""
     names = dict(zip(symbols.ids.tolist(), symbols.names, strict=False))
@@ -40,7 +35,7 @@ def trace(
         for row, value in enumerate(values.tolist()):
             event = {name: int(column[row]) for name, column in events.items()}
             node, head = event["node"], event["head_word"]
-            count, total, level = _first_seen(connection, chain, event, scored)
+            seen, level = _first_seen(views, chain, event, scored)
             position, part, chooser = _place(factor, event, scored, choosers)
             wording = EventWording(factor, event, names, scored.tokens)
             is_guessed = level is None and factor == "word" and value > 0
@@ -49,8 +44,8 @@ def trace(
                 event=wording.formula(),
                 value=value,
                 span=(int(trees.start[node]), int(trees.stop[node])),
-                count=count,
-                total=total,
+                count=seen.n if seen else None,
+                total=seen.total if seen else None,
                 level=str(level.id) if level else "class" if factor == "word" else None,
                 head=normalize(scored.tokens[head]) if head >= 0 else None,
                 dependent=normalize(scored.tokens[event["outcome"]]) if factor == "word" else None,
@@ -59,6 +54,7 @@ def trace(
                     event["outcome"] if factor == "sibling" else event.get("sibling", 0)
                 ),
                 conditions=_CLASS if is_guessed else conditions(level or chain[-1], head < 0),
+                read_from=_read_from(factor, part, seen),
                 part=part,
                 node=chooser,
                 position=position,
@@ -76,6 +72,12 @@ def trace(
             )
             found.append((place, traced))
     return [traced for _, traced in sorted(found, key=lambda pair: pair[0])]
+
+
+def _read_from(factor: str, part: Part, seen: SeenEvent | None) -> str:
+    if factor == "casing":
+        return "markov_casings"
+    return seen.view if seen else f"markov_{part}"
 
 
 def _choosers(scored: Scored) -> dict[int, tuple[Part, int]]:
@@ -101,13 +103,13 @@ def _place(
 
 
 def _first_seen(
-    connection: Connection, chain: list[Level], event: dict[str, int], scored: Scored
-) -> tuple[int, int, Level] | tuple[None, None, None]:
+    views: ShareViews, chain: list[Level], event: dict[str, int], scored: Scored
+) -> tuple[SeenEvent, Level] | tuple[None, None]:
     for level in chain:
         given = int(scored.word_ids[event["head_word"]]) if level.lexical else 0
         is_word = level.factor in WORD_FACTORS
         word = int(scored.word_ids[event["outcome"]]) if is_word else 0
         key = given, word, level.context_id(event), 0 if is_word else event["outcome"]
-        if seen := connection.execute(_SEEN, key).fetchone():
-            return seen[0], seen[1], level
-    return None, None, None
+        if seen := views.event(level, *key):
+            return seen, level
+    return None, None

@@ -4,12 +4,12 @@ P(class | tag) = share(class, tag) + weight(class) · P(parent class | tag)
 """
 
 from collections.abc import Sequence
-from sqlite3 import Connection
 
 import numpy as np
 
 from hdstore.models.markov.counting.vocabulary import word_classes
 from hdstore.models.markov.kernel.layout import Array
+from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.store.sqlite.bulk import as_json
 
@@ -23,8 +23,9 @@ LOOKUPS = {
 
 
 class WordClasses:
-    def __init__(self, connection: Connection, symbols: Symbols) -> None:
-        self._connection = connection
+    def __init__(self, views: ShareViews, symbols: Symbols) -> None:
+        self._views = views
+        self._connection = views.connection
         self._symbols = symbols
         self._classes: dict[str, tuple[Array, float]] = {}  # P(class | tag), and `unknown`
 
@@ -40,6 +41,7 @@ class WordClasses:
         self._read({name for chain in chains.values() for name in chain}.difference(self._classes))
         rows = self._connection.execute(LOOKUPS["words"], {"words": as_json(chains)})
         known = {word: (word_id, weight) for word, word_id, weight in rows}
+        self._views.check("markov_words", [weight for _, weight in known.values()])
         ids, probabilities = [], []
         for word in words:
             name = next(name for name in reversed(chains[word]) if name in self._classes)
@@ -54,7 +56,10 @@ class WordClasses:
         rows = self._connection.execute(LOOKUPS["weights"], parameters).fetchall()
         shares = {name: np.zeros(len(self._symbols)) for name, *_ in rows}
         numbers = self._symbols.numbers.tolist()
-        for name, tag, share in self._connection.execute(LOOKUPS["shares"], parameters):
+        seen = self._connection.execute(LOOKUPS["shares"], parameters).fetchall()
+        self._views.check("markov_class_weights", [row[2:] for row in rows])
+        self._views.check("markov_class_shares", [row[2] for row in seen])
+        for name, tag, share in seen:
             shares[name][numbers[tag]] = share
         for name, parent, weight, unknown in sorted(rows, key=lambda row: len(row[0])):
             above = 0.0 if parent is None else self._classes[parent][0]

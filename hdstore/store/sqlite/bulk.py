@@ -3,7 +3,7 @@
 import gc
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -16,6 +16,17 @@ _VALUES_PER_STATEMENT = 999  # every build of SQLite takes this many
 def as_json(values: Iterable[object]) -> str:
     """A list of any length as one parameter, for `json_each`."""
     return json.dumps(list(values), ensure_ascii=False)
+
+
+def insert_rows(
+    connection: sqlite3.Connection, table: Table, rows: Iterable[Sequence[object]]
+) -> None:
+    """Inserts rows whose values are the table's columns, in order."""
+    connection.executemany(f"INSERT INTO {table.name} VALUES {placeholders(len(table.c))}", rows)
+
+
+def placeholders(width: int, rows: int = 1) -> str:
+    return ",".join([f"({','.join('?' * width)})"] * rows)
 
 
 def insert_integers(

@@ -22,6 +22,15 @@ def is_empty(connection: Connection, table: Table) -> bool:
     return connection.execute(f"SELECT 1 FROM {table.name} LIMIT 1").fetchone() is None
 
 
+def distinct(keys: NDArray[Any], *values: NDArray[Any]) -> list[NDArray[Any]]:
+    """A row for each distinct key; then its sum of each of `values`, or else its number of rows."""
+    order = np.argsort(keys)
+    keys = keys[order]
+    firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
+    sums = [np.add.reduceat(column[order], firsts, dtype=np.int32) for column in values]
+    return [order[firsts], *(sums or [np.diff(firsts, append=len(keys)).astype(np.int32)])]
+
+
 def stored_counts(connection: Connection, table: Table, keys: Columns) -> NDArray[np.int64]:
     """The `n` that the table has for each key, or 0."""
     stored = np.zeros(len(keys[0]), np.int64)

@@ -100,10 +100,12 @@ class Reference:
                     self.counts[level][key][event[2]] += 1
                     distinct[level][key, event[2]] = event
 
-    def factor(self, factor, context, outcome):
+    def factor(self, factor, context, outcome, first=0):
+        """From the level `first` down."""
         p = self.lexicon[context["tag"], outcome] if factor == "word" else (factor == "casing") / 4
         for level, names, discount, strength in reversed(self.levels[factor]):
-            if seen := self.counts[level].get(tuple(context[name] for name in names)):
+            seen = self.counts[level].get(tuple(context[name] for name in names))
+            if seen and level >= first:
                 kept = max(seen[outcome] - discount, 0)
                 p = (kept + (discount + strength) * len(seen) * p) / (
                     seen.total() + strength * len(seen)

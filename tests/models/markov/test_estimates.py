@@ -9,6 +9,7 @@ import pytest
 from hdstore.errors import StoreError
 from hdstore.models.markov import estimates, unknown_words
 from hdstore.models.markov.counting import counter as markov_counts
+from hdstore.models.markov.shares import VIEWS
 from hdstore.resources import query_text
 from hdstore.store.corpus import head_finder, stored_trees
 from hdstore.trees.reading import read_tree
@@ -128,8 +129,13 @@ def test_a_setting_out_of_range_is_refused(make_database, opened, names, value):
 
 def test_lookups_use_indexes(sample_database, opened):
     _, sql = opened(sample_database)
-    lookups = estimates.GIVEN, estimates.GENERATED, estimates.WORD_FREE, estimates.GENERATING
-    for query in (*lookups, *unknown_words.LOOKUPS.values()):
+    contexts = "SELECT id FROM markov_context WHERE level_id IN (11, 12)"
+    lookups = [
+        query.format(view=view, contexts=contexts)
+        for query in (estimates.GIVEN, estimates.GENERATED, estimates.WORD_FREE)
+        for view in VIEWS
+    ]
+    for query in (*lookups, estimates.GENERATING, *unknown_words.LOOKUPS.values()):
         plan = [
             step
             for *_, step in sql(f"EXPLAIN QUERY PLAN {query}", {"words": "[1]", "levels": "[1]"})
@@ -137,7 +143,6 @@ def test_lookups_use_indexes(sample_database, opened):
         scanned = {step.split()[1] for step in plan if step.startswith("SCAN")}
         assert not scanned & {
             "seen",
-            "level",
             "total",
             "child",
             "parent",

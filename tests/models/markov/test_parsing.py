@@ -1,5 +1,6 @@
 """The coarse and lexicalized passes."""
 
+import tracemalloc
 from collections import defaultdict
 from math import exp, log
 
@@ -79,6 +80,88 @@ def test_k_best_trees_are_distinct_ordered_and_scored(sample_database, opened):
     assert result.parses[0].posterior == pytest.approx(exp(logprobs[0] - result.logprob))
 
 
+def test_the_first_of_k_is_at_least_as_likely_as_the_plain_parse(sample_database, opened):
+    model, _ = opened(sample_database)
+    stain = sentence("Acridine orange stain is in yellow .")
+    (plain,), (two,) = model.parse([stain]), model.parse([stain], k=2)
+    assert len(two.parses) == 2
+    assert two.parses[0].logprob >= plain.parses[0].logprob
+
+
+@pytest.fixture
+def unseen_sentences(sample_trees):
+    """Each with a word left out, so that the model is in some doubt."""
+    return [Sentence((*tree.words()[:2], *tree.words()[3:])) for tree in sample_trees[::4]]
+
+
+def test_the_plain_parse_has_less_risk_than_the_likeliest(
+    sample_database, opened, unseen_sentences
+):
+    def gain(tree, marginals):
+        """Expected correct brackets and tags, less the wrong ones."""
+        found = list(spans(reference.headed(tree, lambda *_: 0)))
+        total = sum(marginals.tags[at].get(tag, 0) - 0.5 for at, tag in enumerate(tree.tags()))
+        for at, span in enumerate(found):
+            if span[2] not in marginals.tags[span[0]]:
+                total += marginals.brackets[*span, found[at + 1] == span] - 0.5
+        return total
+
+    model, _ = opened(sample_database)
+    results = model.parse(unseen_sentences), model.propose(unseen_sentences, 1)
+    ahead = [
+        gain(plain.tree, marginals) - gain(viterbi.tree, marginals)
+        for plain, viterbi, marginals in zip(
+            *results, model.marginals(unseen_sentences), strict=True
+        )
+    ]
+    assert sum(one > 0.01 for one in ahead) > 2 * sum(one < -0.01 for one in ahead) + 2
+
+
+def test_fast_searches_less(sample_database, opened, unseen_sentences):
+    usual, fast = (
+        sum(map(len, map(opened(sample_database, fast=fast)[0].chart, unseen_sentences)))
+        for fast in (False, True)
+    )
+    assert fast < 0.9 * usual
+
+
+def test_a_search_that_finds_nothing_widens(sample_database, opened, monkeypatch):
+    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(cell=1.0, merit=1e-8, edge=0.1, head=0.1))
+    (result,) = opened(sample_database)[0].parse([sentence("the dog saw a cat .")])
+    assert result.status == "ok"
+
+
+def test_the_chart_has_the_back_pointers_of_the_best_derivation(sample_database, opened):
+    model, _ = opened(sample_database)
+    chart = {one.constituent: one for one in model.chart(sentence("the dog saw a cat ."))}
+    rules = {(one.label, one.start, one.end): one.rule for one in chart.values()}
+    assert (rules["S", 0, 6], rules["VBD", 2, 3]) == ("S -> NP VP .", "VBD -> saw")
+    assert all(one.best <= one.logprob for one in chart.values())
+
+
+def many_tags(count):
+    return "\n".join(f"(S (t{n} w{n}) (V go))" for n in range(count))
+
+
+def test_a_large_tag_set_takes_little_memory(make_database, opened):
+    opened(make_database(many_tags(2)))[0].parse([sentence("w1 go")])  # loads the kernels
+    database = make_database(many_tags(1000), heads="right")
+    tracemalloc.start()
+    try:
+        (result,) = opened(database)[0].parse([sentence("w7 go")])
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert result.tree.tags() == ["t7", "V"]
+    reserved = estimates._MAX_SLOTS * 20  # and hardly touched
+    assert peak - reserved < 100e6
+
+
+def test_a_huge_tag_set_is_refused(make_database, opened):
+    with pytest.raises(StoreError, match=r"3,101 different tags.*at most 3,000"):
+        opened(make_database(many_tags(3100), heads="right"))
+
+
 def test_all_parses_are_refused(sample_database, opened):
     with pytest.raises(HdstoreError, match="-k"):
         opened(sample_database)[0].parse([sentence("dogs bark")], k=None)
@@ -89,7 +172,7 @@ def test_results_depend_on_neither_batch_nor_cache(
 ):
     sentences = [Sentence((*tree.words()[1:], "zorps")) for tree in sample_trees[:30]]
     together = opened(sample_database)[0].parse(sentences)
-    monkeypatch.setattr(estimates, "_MAX_TOKENS", 10)
+    monkeypatch.setattr(estimates, "_MAX_TOKEN_CELLS", 1000)
     model, _ = opened(sample_database)
     assert [model.parse([one])[0] for one in reversed(sentences)] == together[::-1]
 

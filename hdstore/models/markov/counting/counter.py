@@ -1,8 +1,8 @@
 """Keeps the counts of the `markov` model in step with the trees.
 
-A Kneser-Ney level counts the distinct events of the level above it. So a change goes down the
-levels in turn: an event that appears at one level, or vanishes from it, is one more or one fewer
-at the next.
+Most levels count the distinct events of the level above (Kneser and Ney 1995). So a change goes
+down the levels in turn: an event that appears at one level, or vanishes from it, is one more or
+one fewer at the next.
 """
 
 import sqlite3
@@ -16,14 +16,14 @@ from hdstore.models.markov import schema as tables
 from hdstore.models.markov.counting.derivations import NODE_COLUMNS, stored_derivations
 from hdstore.models.markov.counting.vocabulary import Vocabulary
 from hdstore.models.markov.events import WORD_FACTORS, Events, neighbour_events, select, tree_events
-from hdstore.models.markov.levels import Integers, Level, hashed, read_levels
-from hdstore.resources import query_text
+from hdstore.models.markov.levels import Integers, Level, hashed, read_levels, shipped_levels
+from hdstore.models.markov.marks import shipped_marks
 from hdstore.store import schema
+from hdstore.store.sqlite.bulk import insert_rows
 from hdstore.store.sqlite.connections import driver
-from hdstore.store.sqlite.deltas import add_counts, add_missing, stored_counts
+from hdstore.store.sqlite.deltas import add_counts, add_missing, distinct, is_empty, stored_counts
 
 TABLES = (
-    tables.markov_level,
     tables.markov_symbol,
     tables.markov_word,
     tables.markov_context,
@@ -65,11 +65,10 @@ class MarkovCounter:
         """Writes what is still held."""
         if not self._held:
             return
+        _install_defaults(self._target)
         vocabulary = Vocabulary(self._target)
         trees, word_ids = stored_derivations(self._source, self._take_held(), vocabulary)
         vocabulary.count_symbols(trees.symbol, self._sign)
-        if not read_levels(self._target):
-            self._target.execute(query_text("counts/markov_levels"))
         levels = read_levels(self._target)
         changes = _Changes(self._target, self._sign)
         word_ids = np.append(word_ids, np.int32(0))  # position -1 is no word
@@ -81,21 +80,41 @@ class MarkovCounter:
         changes.write()
         if self._sign < 0:
             vocabulary.remove_unused()
+            if is_empty(self._target, tables.markov_symbol):
+                _forget_defaults(self._target)
 
     @staticmethod
     def clear(connection: Connection) -> None:
         for table in TABLES:
             connection.execute(table.delete())
+        _forget_defaults(driver(connection))
 
     @staticmethod
     def discrepancies(connection: Connection, counted: Iterable[Integers]) -> list[str]:
-        from hdstore.models.markov.counting.check import recount_discrepancies
+        from hdstore.models.markov.counting.check import count_discrepancies
 
-        return recount_discrepancies(connection, counted)
+        return count_discrepancies(connection, counted)
 
     def _take_held(self) -> dict[str, Integers]:
         held, self._held = self._held, []
         return dict(zip(NODE_COLUMNS, np.concatenate(held).T, strict=True))
+
+
+def _install_defaults(connection: sqlite3.Connection) -> None:
+    """A store without levels takes hdstore's, and hdstore's marks too unless it has its own."""
+    if is_empty(connection, tables.markov_level):
+        insert_rows(connection, tables.markov_level, shipped_levels(connection))
+        if is_empty(connection, tables.markov_mark):
+            insert_rows(connection, tables.markov_mark, shipped_marks())
+
+
+def _forget_defaults(connection: sqlite3.Connection) -> None:
+    """With nothing counted, levels and marks stay only if they differ from hdstore's."""
+    shipped = {"markov_level": shipped_levels(connection), "markov_mark": shipped_marks()}
+    stored = {name: connection.execute(f"SELECT * FROM {name}").fetchall() for name in shipped}
+    if stored == shipped:
+        for name in shipped:
+            connection.execute(f"DELETE FROM {name}")
 
 
 class _Changes:
@@ -129,14 +148,14 @@ class _Changes:
             "context": level.context_ids(events),
             "outcome": none if is_word else events["outcome"],
         }
-        rows, n = _distinct(hashed(key))
+        rows, n = distinct(hashed(key))
         key = {name: column[rows] for name, column in key.items()}
         self._counts.append([*key.values(), self._sign * n])
         stored = stored_counts(self._connection, tables.markov_count, list(key.values()))
         changed = stored == (0 if self._sign > 0 else n)
 
         context = {"given": key["given"], "context": key["context"]}
-        firsts, *sums = _distinct(hashed(context), n, changed)
+        firsts, *sums = distinct(hashed(context), n, changed)
         level_ids = np.full(len(firsts), level.id, np.int32)
         self._totals.append(
             [key["given"][firsts], key["context"][firsts], level_ids]
@@ -144,7 +163,7 @@ class _Changes:
         )
         if self._sign > 0:
             new = np.flatnonzero(changed)
-            new = new[_distinct(key["context"][new])[0]]
+            new = new[distinct(key["context"][new])[0]]
             features = [events.get(name, none)[rows[new]] for name in tables.FEATURES]
             self._contexts.append([key["context"][new], level_ids[: len(new)], *features])
         return np.compress(changed, rows)
@@ -165,12 +184,3 @@ def _joined(parts: list[list[Integers]]) -> list[Integers]:
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     parts.clear()
     return columns
-
-
-def _distinct(keys: Integers, *values: Integers) -> list[Integers]:
-    """A row for each distinct key; then its sum of each of `values`, or else its number of rows."""
-    order = np.argsort(keys)
-    keys = keys[order]
-    firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
-    sums = [np.add.reduceat(column[order], firsts, dtype=np.int32) for column in values]
-    return [order[firsts], *(sums or [np.diff(firsts, append=len(keys)).astype(np.int32)])]

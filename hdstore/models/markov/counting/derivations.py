@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from hdstore.models.markov.counting.vocabulary import Vocabulary
 from hdstore.models.markov.events import CASINGS, Derivations, bracket_depths
 from hdstore.models.markov.levels import Integers
-from hdstore.models.markov.marks import phrase_symbol, tag_symbol
 from hdstore.store.sqlite.bulk import as_json
 from hdstore.trees.heads import HeadRules
 
@@ -59,6 +58,7 @@ def stored_derivations(
     is_head = (nodes["slot"] == np.array(head_slots)[rule[parent]]) & (parent >= 0)
     is_whole = np.bincount(parent + 1, minlength=len(rule) + 1)[1:] == np.array(arities)[rule]
 
+    phrase_symbol, tag_symbol = vocabulary.marks.phrase_symbol, vocabulary.marks.tag_symbol
     symbol = np.zeros(len(rule), np.int32)
     phrase_rules, phrase = np.unique(rule[is_whole & ~is_tag], return_inverse=True)
     found = (phrase_symbol(labels[one], tuple(json.loads(children[one]))) for one in phrase_rules)

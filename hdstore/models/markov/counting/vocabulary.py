@@ -7,7 +7,7 @@ from sqlite3 import Connection
 import numpy as np
 
 from hdstore.models.markov.levels import Integers
-from hdstore.models.markov.marks import Symbol
+from hdstore.models.markov.marks import Marks, Symbol
 from hdstore.resources import query_text
 from hdstore.store.sqlite.bulk import as_json
 
@@ -23,6 +23,7 @@ class Vocabulary:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self.marks = Marks(connection)
         self._classes: dict[int, list[str]] = {}
         self._symbols: dict[Symbol, int] = {
             Symbol(label, marks, bool(is_tag)): symbol_id
@@ -88,6 +89,3 @@ class Vocabulary:
         self._connection.execute("DELETE FROM markov_word WHERE tags <= 0")
         for table in ("markov_symbol", "markov_class", "markov_class_count"):
             self._connection.execute(f"DELETE FROM {table} WHERE n <= 0")
-        self._connection.execute(
-            "DELETE FROM markov_level WHERE NOT EXISTS (SELECT 1 FROM markov_symbol)"
-        )

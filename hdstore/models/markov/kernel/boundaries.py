@@ -4,12 +4,13 @@
     before(i, A) = Σ_t forward(i, t) · P(A begins | tag t)
     after(j, A)  = Σ_t P(tag t follows | A) · backward(j, t)
 
-It is scaled so that inside · outside estimates a posterior. It steers pruning, and nothing else.
+This is the boundary figure of merit of Caraballo and Charniak (1998), scaled so that
+inside · outside estimates a posterior. It steers pruning, and nothing else.
 """
 
 from typing import NamedTuple
 
-from hdstore.models.markov.kernel.layout import Array, Margins
+from hdstore.models.markov.kernel.layout import Array, Outside
 from hdstore.parser.compiled import in_place_kernel, inlined
 
 _NEGLIGIBLE = 1e-5
@@ -30,10 +31,10 @@ def _mix(target: Array, row: int, weight: float, table: Array, tag: int) -> None
 
 
 @in_place_kernel
-def estimate_margins(neighbours: Neighbours, tags: Array, margins: Margins) -> None:
-    """Fills `margins`, which come as zeros, and rescales the rows of `tags` to suit them."""
+def estimate_outside(neighbours: Neighbours, tags: Array, outer: Outside) -> None:
+    """Fills `outer`, which come as zeros, and rescales the rows of `tags` to suit them."""
     words, symbols = tags.shape
-    before, head_before, after = margins
+    before, head_before, after = outer
     _mix(before, 0, 1.0, neighbours.begins, symbols)
     _mix(head_before, 0, 1.0, neighbours.head_begins, symbols)
     for word in range(words):

@@ -1,4 +1,4 @@
-"""The inside pass: CKY over a word-free head-outward grammar.
+"""The inside pass: CKY (Kasami 1965; Younger 1967) over a word-free head-outward grammar.
 
 A cell holds complete symbols, and states. A state is a row with one column for each phrase label A,
 so the cubic loop is a multiply-add of rows:
@@ -6,7 +6,7 @@ so the cubic loop is a multiply-add of rows:
     want(i, k, M)[A]  = Σ_s  state(i, k, s)[A] · P(M | A, s)
     state(i, j, M)[A] = Σ_k  want(i, k, M)[A] · inside(k, j, M)
 
-and likewise leftward. Each cell is scaled so that its best entry's merit is 1.
+and likewise leftward. Each cell is scaled so that its best entry's figure of merit is 1.
 """
 
 from math import exp, inf, log
@@ -24,7 +24,7 @@ from hdstore.models.markov.kernel.layout import (
     Array,
     Chart,
     Grammar,
-    Margins,
+    Outside,
     cell_of,
 )
 from hdstore.parser.compiled import in_place_kernel, inlined
@@ -71,7 +71,7 @@ def _dot(left: Array, one: int, right: Array, other: int) -> np.float32:
 
 @in_place_kernel
 def cky(
-    grammar: Grammar, margins: Margins, chart: Chart, tags: Array, beam: float, floor: float
+    grammar: Grammar, outer: Outside, chart: Chart, tags: Array, beam: float, floor: float
 ) -> int:
     """Fills the chart from `tags`, (words, symbols) P(word | tag). Returns the rows it used.
 
@@ -93,12 +93,12 @@ def cky(
                     chart.inside[cell, symbol] = tags[start, symbol]
             else:
                 used, opened = _attach(grammar, chart, start, end, used)
-            best, opened = _stop(grammar, margins, chart, start, end, opened)
+            best, opened = _stop(grammar, outer, chart, start, end, opened)
             least = max(beam * best, floor * exp(min(-chart.scale[cell], 700)), 1e-30)
             if end - start == words:
                 least = 0.0
             if best > least:
-                opened = _project(grammar, margins, chart, start, end, least, opened)
+                opened = _project(grammar, outer, chart, start, end, least, opened)
                 used = _keep(grammar, chart, cell, best, least, opened, used)
             else:
                 chart.scale[cell] = -inf
@@ -146,7 +146,7 @@ def _attach(grammar: Grammar, chart: Chart, start: int, end: int, used: int) -> 
 
 @inlined
 def _stop(
-    grammar: Grammar, margins: Margins, chart: Chart, start: int, end: int, opened: int
+    grammar: Grammar, outer: Outside, chart: Chart, start: int, end: int, opened: int
 ) -> tuple[float, int]:
     """Stops states on the right, then on the left. Returns the best merit so far."""
     symbols, cell = len(grammar.head), cell_of(start, end)
@@ -157,40 +157,40 @@ def _stop(
     for position in range(opened):
         state = chart.open_states[position]
         if state < symbols:
-            merit = _dot(sums, state, margins.head_before, start) * margins.after[end, state]
+            merit = _dot(sums, state, outer.head_before, start) * outer.after[end, state]
             _add_product(sums, turned, sums, state, grammar.stop, state)
         else:
-            merit = _left_merit(grammar, margins, sums, start, end, state)
+            merit = _left_merit(grammar, outer, sums, start, end, state)
             for label in range(sums.shape[1]):
                 chart.inside[cell, label] += sums[state, label] * grammar.stop[state, label]
         chart.merit[state] = merit
         best = max(best, merit)
     for symbol in range(symbols if end - start == 1 else grammar.phrases):
-        outside = margins.before[start, symbol] * margins.after[end, symbol]
+        outside = outer.before[start, symbol] * outer.after[end, symbol]
         best = max(best, chart.inside[cell, symbol] * outside)
     return best, opened
 
 
 @inlined
 def _left_merit(
-    grammar: Grammar, margins: Margins, sums: Array, start: int, end: int, state: int
+    grammar: Grammar, outer: Outside, sums: Array, start: int, end: int, state: int
 ) -> float:
     """The merit of a state that is finished on the right."""
     sibling = state - 2 * len(grammar.head)
     total = np.float32(0)
     if sibling < len(grammar.head):
         for label in range(sums.shape[1]):
-            total += sums[state, label] * margins.after[end, label] * grammar.prior[label]
-        return float(total * margins.before[start, sibling] / grammar.prior[sibling])
+            total += sums[state, label] * outer.after[end, label] * grammar.prior[label]
+        return float(total * outer.before[start, sibling] / grammar.prior[sibling])
     for label in range(sums.shape[1]):
-        total += sums[state, label] * margins.after[end, label] * margins.head_before[start, label]
+        total += sums[state, label] * outer.after[end, label] * outer.head_before[start, label]
     return float(total)
 
 
 @inlined
 def _project(
     grammar: Grammar,
-    margins: Margins,
+    outer: Outside,
     chart: Chart,
     start: int,
     end: int,
@@ -205,7 +205,7 @@ def _project(
     for turn in range(grammar.phrases - symbols if end - start == 1 else 0, grammar.phrases):
         symbol = turn + symbols if turn < 0 else turn  # tags first
         value = inside[cell, symbol]
-        if value * margins.before[start, symbol] * margins.after[end, symbol] <= least:
+        if value * outer.before[start, symbol] * outer.after[end, symbol] <= least:
             inside[cell, symbol] = 0
             continue
         chart.alive[cell, kept] = symbol
@@ -216,10 +216,10 @@ def _project(
         opened = _open(chart, state, opened)
         _add_scaled(sums, state, value, grammar.head, symbol)
         _add_product(sums, bare, sums, state, grammar.stop, state)
-        merit = _dot(sums, state, margins.head_before, start) * margins.after[end, symbol]
+        merit = _dot(sums, state, outer.head_before, start) * outer.after[end, symbol]
         chart.merit[state] = merit
     chart.alive[cell, kept] = -1
-    chart.merit[bare] = _left_merit(grammar, margins, sums, start, end, bare)
+    chart.merit[bare] = _left_merit(grammar, outer, sums, start, end, bare)
     return opened
 
 

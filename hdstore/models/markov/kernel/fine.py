@@ -1,5 +1,5 @@
 """The lexicalized pass: gives each node of the pruned forest its possible head words, and weighs
-every edge with the model's factors.
+every edge with the model's factors. Passes from coarse to fine follow Charniak and Johnson (2005).
 
 A factor's value comes from the views' rows, by the one formula that they leave to the parser:
 
@@ -162,7 +162,7 @@ def lexicalize(
 ) -> int:
     """Builds the lexicalized forest, and puts its numbers of items and edges in `sizes`.
 
-    `ids` has the store's id of each symbol, and 0 last. `head_tags` has log P(head tag | symbol).
+    `ids` has the store's id of each symbol, and 0 last. `head_tags` has log P(head tag | phrase).
     """
     symbols = len(ids) - 1
     event, rows = out.event, words.rows
@@ -209,7 +209,8 @@ def lexicalize(
         if sizes[1] == len(out.edges):
             return OUT_OF_ROOM
         out.node_items[node, 1] = sizes[0]
-        _prune(out, first, sizes[0], head_tags[symbol], log(beam))
+        # A tag has one item, which any row keeps.
+        _prune(out, first, sizes[0], head_tags[min(symbol, len(head_tags) - 1)], log(beam))
 
     for column in range(len(event)):
         event[column] = 0

@@ -36,7 +36,7 @@ class Grammar(NamedTuple):
     phrases: int
 
 
-class Margins(NamedTuple):
+class Outside(NamedTuple):
     """Estimates of the outside probability, in two factors. Each is (words + 1, symbols)."""
 
     before: Array  # of a symbol that begins here

@@ -3,6 +3,7 @@
     posterior(edge) = posterior(node) · inside(edge) / inside(node)
 
 Only nodes that a kept edge reaches are visited, so this costs far less than the inside pass.
+The next pass keeps to what is left, as in Charniak and Johnson (2005).
 """
 
 from math import exp, inf
