@@ -11,7 +11,18 @@ from typing import Annotated, NoReturn
 import typer
 
 from hdstore import __version__
-from hdstore.cli import console, corpus, evaluate, explain, grammar, inspect, parsing, search, train
+from hdstore.cli import (
+    console,
+    corpus,
+    evaluate,
+    explain,
+    fetch,
+    grammar,
+    inspect,
+    parsing,
+    search,
+    train,
+)
 from hdstore.cli.interrupts import INTERRUPTED, undoing_on_termination
 from hdstore.cli.options import closing_stores, examples
 from hdstore.cli.windows import expand_paths, is_closed_pipe
@@ -46,7 +57,7 @@ def build_app() -> typer.Typer:
         ),
     )
     app.callback()(_root)
-    for commands in (corpus, parsing, explain, evaluate, inspect, search, grammar, train):
+    for commands in (corpus, fetch, parsing, explain, evaluate, inspect, search, grammar, train):
         commands.register(app)
     return app
 

@@ -7,8 +7,11 @@ from tests.promises.program import NOTES, notes
 
 
 def losses(then, now, place):
-    """What was there then and is not now. An object may have gained keys."""
-    if isinstance(then, dict) and isinstance(now, dict):
+    """What was there then and is not now. An object may gain keys, and an argument a default."""
+    if place.endswith("> required"):
+        if added := set(now) - set(then):
+            yield f"{place}: now also {added}"
+    elif isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             yield from losses(value, now.get(key, "nothing"), f"{place} > {key}")
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
