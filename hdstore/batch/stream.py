@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 from hdstore import limits
@@ -62,7 +63,10 @@ def parse_batch(model: Model, batch: Sequence[Sentence], k: int | None) -> list[
     refusals = [refusal(sentence) for sentence in batch]
     accepted = [sentence for sentence, refused in zip(batch, refusals, strict=True) if not refused]
     results = iter(model.parse(accepted, k) if accepted else ())
-    return [refused or next(results) for refused in refusals]
+    return [
+        replace(refused or next(results), source=sentence.source)
+        for sentence, refused in zip(batch, refusals, strict=True)
+    ]
 
 
 def batches(sentences: Iterable[SentenceLike | Pause], size: int) -> Iterator[Batch | Pause]:

@@ -7,10 +7,11 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from hdstore.batch.conllu_input import TagColumn, conllu_sentences, recognize_conllu
 from hdstore.batch.sentences import Pause, read_sentences, with_pauses
 from hdstore.cli.console import reporter
 from hdstore.errors import InputError
-from hdstore.parser.results import Sentence
+from hdstore.parser.results import ParseResult, Sentence
 from hdstore.text.decoding import decode, read_lines
 from hdstore.text.files import STDIN, display_name
 
@@ -28,19 +29,23 @@ class ParseInput:
             arguments, path = [], STDIN
         self._arguments = arguments
         self._path = STDIN if path is None else path
-        self._raw, self._tagged, self._encoding = raw, tagged, encoding
+        self._raw, self.tagged, self._encoding = raw, tagged, encoding
         self._is_stdin = not arguments and self._path == STDIN and sys.stdin is not None
         self.is_typed = self._is_stdin and sys.stdin.isatty()
+        self.is_conllu = False  # known once a sentence has been read
 
-    def sentences(self) -> Iterator[Sentence | Pause]:
+    def sentences(self, tag_column: TagColumn | None) -> Iterator[Sentence | Pause]:
+        """`tag_column` is where CoNLL-U has the tags to keep, if any are to be kept."""
         if self._arguments:
             self._warn_of_slips()
         if self.is_typed:
             reporter().notice("Type a sentence and press Enter. Ctrl-D ends.")
-        return with_pauses(self._read()) if self._is_stdin else self._read()
+        sentences = self._read(tag_column)
+        return with_pauses(sentences) if self._is_stdin else sentences
 
     def only_sentence(self) -> Sentence:
-        first_two = list(islice((one for one in self._read() if one.tokens), 2))
+        sentences = self._read("upos" if self.tagged else None)
+        first_two = list(islice((one for one in sentences if one.tokens), 2))
         if len(first_two) != 1:
             raise InputError(
                 f"there is {'more than one' if first_two else 'no'} sentence; give one"
@@ -55,23 +60,30 @@ class ParseInput:
             return len(self._arguments)
         with suppress(InputError, OSError):  # the error is for when the parser gets that far
             if self._path != STDIN and Path(self._path).is_file():
-                return sum(1 for _ in self._lines())
+                is_conllu, lines = recognize_conllu(self._lines(), may_wait=True)
+                return sum(not is_conllu or line.startswith("1\t") for line in lines)
         return None
 
-    def place(self, number: int) -> str:
+    def place(self, number: int, result: ParseResult) -> str:
         """How a notice names the sentence with this number, counted from 1."""
         if self._raw or self._arguments:
             return f"sentence {number}"
-        return f"{display_name(self._path)}:{number}"
+        return f"{display_name(self._path)}:{result.source.line if result.source else number}"
 
-    def _read(self) -> Iterator[Sentence]:
+    def _read(self, tag_column: TagColumn | None) -> Iterator[Sentence]:
         lines = map(self._decoded, self._arguments) if self._arguments else self._lines()
         if self._arguments or self.is_typed:
             for line in lines:  # each ends a sentence, with or without a full stop
-                yield from read_sentences([line], raw=self._raw, tagged=self._tagged)
+                yield from read_sentences([line], raw=self._raw, tagged=self.tagged)
+            return
+        source = display_name(self._path)
+        self.is_conllu, lines = recognize_conllu(lines, may_wait=not self._is_stdin)
+        if not self.is_conllu:
+            yield from read_sentences(lines, source, raw=self._raw, tagged=self.tagged)
+        elif self._raw:
+            raise InputError("this is CoNLL-U, which is split already; leave out --raw", source)
         else:
-            source = display_name(self._path)
-            yield from read_sentences(lines, source, raw=self._raw, tagged=self._tagged)
+            yield from conllu_sentences(lines, source, tag_column)
 
     def _lines(self) -> Iterator[str]:
         return read_lines(self._path, self._encoding)

@@ -22,6 +22,13 @@ from hdstore.cli.options import (
     open_store,
 )
 
+JobsOption = Annotated[
+    int | None, typer.Option("--jobs", metavar="N", min=1, help="Parse in N processes.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Parse on this Dask cluster.")
+]
+
 
 class ParseFormat(StrEnum):
     brackets = "brackets"
@@ -44,6 +51,7 @@ def register(app: typer.Typer) -> None:
             parse,
             'hdstore parse "she saw the man with a telescope" -k 2',
             "hdstore parse --raw --input novel.txt --jobs 4 > novel.mrg",
+            "hdstore parse --input test.conllu > parsed.conllu",
         ),
         (score, "hdstore score parses.mrg --model headdep --smoothing none"),
         (generate, "hdstore generate -n 5 --seed 1 --model headdep --smoothing none"),
@@ -58,7 +66,9 @@ def parse(
     ] = None,
     input_path: Annotated[
         str | None,
-        typer.Option("--input", metavar="FILE", help="A sentence a line. Default: stdin."),
+        typer.Option(
+            "--input", metavar="FILE", help="A sentence a line, or CoNLL-U. Default: stdin."
+        ),
     ] = None,
     model: ModelOption = None,
     grammar: GrammarOption = None,
@@ -75,32 +85,29 @@ def parse(
         typer.Option(
             "--format",
             metavar="FORMAT",
-            help=f"One of {', '.join(ParseFormat)}. Default: tree on a terminal, else brackets.",
+            help=f"One of {', '.join(ParseFormat)}. Default: tree on a terminal; else conllu for "
+            "CoNLL-U input; else brackets.",
         ),
     ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Parse in N processes.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Parse on this Dask cluster.")
-    ] = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     encoding: EncodingOption = None,
     db: DbOption = None,
 ) -> None:
     """Parse each argument, or each line of a file or of stdin."""
     from hdstore.cli.parse_input import ParseInput
-    from hdstore.cli.parse_output import watched, write_results
+    from hdstore.cli.parse_output import tag_column, write_results
 
     at_most_one({"SENTENCE": sentences, "--input": input_path})
     at_most_one({"-k": k, "--all": every})
     at_most_one({"--raw": raw, "--tagged": tagged})
     at_most_one({"--jobs": jobs, "--scheduler": scheduler})
     choice = choose(model, grammar, smoothing, fast)
-    format = format or (ParseFormat.tree if sys.stdout.isatty() else ParseFormat.brackets)
+    format = format or (ParseFormat.tree if sys.stdout.isatty() else None)
     given = ParseInput(sentences or [], input_path, raw, tagged, encoding)
     store = open_store(db)
     results = store.parse_many(
-        given.sentences(),
+        given.sentences(tag_column(store, choice) if tagged else None),
         **asdict(choice),
         k=None if every else k or 1,
         jobs=jobs or 1,
@@ -108,11 +115,11 @@ def parse(
     )
     # A cluster needs time to drop its snapshots, and runs no kernel in this process.
     with nullcontext() if scheduler else ending_promptly(), closing(results):
-        write_results(watched(results, given, format), format, store, choice, tagged)
+        write_results(results, given, format, store, choice)
 
 
 def score(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Trees; - is stdin.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Trees or CoNLL-U; - is stdin.")],
     model: ModelOption = None,
     grammar: GrammarOption = None,
     smoothing: SmoothingOption = Smoothing.default,

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from hdstore.trees.formats.conllu import Block
 from hdstore.trees.tree import Tree
 
 Status = Literal["ok", "no-parse", "fallback", "too-long"]
@@ -23,6 +24,8 @@ class Sentence:
 
     tokens: tuple[str, ...]
     tags: tuple[str, ...] | None = None
+    # Its comments, multiword tokens and any columns to keep. A model need not look at it.
+    source: Block | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class ParseResult:
     logprob: float | None = None
     count: int | None = None
     reason: str | None = None
+    source: Block | None = field(default=None, compare=False, repr=False)  # as in the Sentence
 
     @property
     def tree(self) -> Tree | None:

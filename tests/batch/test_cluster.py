@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 import hdstore
+from hdstore.batch.conllu_input import conllu_sentences
 
 distributed = pytest.importorskip("distributed")
 
@@ -70,6 +71,9 @@ def test_a_run_survives_a_killed_worker_but_not_its_scheduler(
         cluster.workers[0].kill()
         assert [*received, *results] == expected
         assert snapshots(cluster.folders[1]) == []
+
+        (read,) = conllu_sentences(["# sent_id = s", "1\ttime flies" + "\t_" * 8], "in.conllu")
+        assert next(store.parse_many([read], **options)).source == read.source
 
         with pytest.raises(hdstore.HdstoreError, match="nonesuch"):
             list(store.parse_many(["a"], grammar="nonesuch", scheduler=cluster.address))

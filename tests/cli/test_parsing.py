@@ -138,7 +138,7 @@ def test_pictures_are_whole_documents_with_words_as_text(cli, command):
 
 def test_the_drawing_has_the_probability(cli):
     drawn = cli("parse", ARROW, "an ox", *PLAIN, "--format", "tree")
-    assert "P(tree) = 0.005   P(tree | sentence) = 0.833   parse 1 of 2" in drawn.stdout
+    assert "P(tree) = 0.005 = 1/200   P(tree | sentence) = 0.833   parse 1 of 2" in drawn.stdout
     assert drawn.stdout.splitlines()[-1].startswith("no parse:")
     assert not drawn.stderr
 
@@ -208,7 +208,7 @@ def test_explain_in_json_multiplies_out(cli):
 
 def test_explain_as_text(cli):
     text = cli("explain", ARROW, *PLAIN).stdout
-    for part in ("VP[flies]", "0.4   2/5    pcfg  N -> time | N", "0.005  the product", "5 times"):
+    for part in ("VP[flies]", "2/5  N -> time | N", "1/200  the product", "5 times"):
         assert part in text
     assert cli("explain", "an ox", *PLAIN).stdout.startswith("no parse:")
     assert cli("explain", "One. Two.", "--raw", *PLAIN).exit_code == 1
