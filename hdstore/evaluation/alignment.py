@@ -5,15 +5,12 @@ files then hold the same number of sentences.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
-from pathlib import Path
 from typing import NamedTuple
 
 from hdstore.errors import InputError
 from hdstore.progress import Reporter
-from hdstore.text.decoding import decode
-from hdstore.text.sources import find_sources
 from hdstore.text.words import normalize
 from hdstore.trees.reading import read_trees
 from hdstore.trees.tree import ROOT, Tree
@@ -31,12 +28,16 @@ class Pair(NamedTuple):
     line: int | None = None
 
 
+class TreeFile(NamedTuple):
+    name: str
+    text: str
+
+
 class _Entry(NamedTuple):
     tree: Tree | None
     source: str
     line: int
     is_blank: bool = False
-    original: str = ""
 
 
 def word_difference(gold: Tree, test: Tree) -> str | None:
@@ -58,21 +59,31 @@ def _quoted(words: list[str]) -> str:
     return f'"{" ".join(words[:_WORDS_SHOWN])}{more}"' if words else "no more words"
 
 
+def pairs_of_trees(gold_trees: Iterable[Tree], test_trees: Iterable[Tree | None]) -> list[Pair]:
+    gold, test = list(gold_trees), list(test_trees)
+    if not all(
+        isinstance(tree, Tree) for tree in (*gold, *(each for each in test if each is not None))
+    ):
+        raise InputError("evaluate takes lists of Trees; for paths, use evaluate_files")
+    if len(gold) != len(test):
+        raise InputError(
+            f"there are {len(gold)} gold trees but {len(test)} parses; pass None for a failed parse"
+        )
+    return list(map(Pair, gold, test))
+
+
 def pairs_of_files(
-    gold_path: str | Path,
-    test_path: str | Path,
+    gold_files: Iterable[TreeFile],
+    test_files: Iterable[TreeFile],
+    paths: tuple[str, str],
     max_length: int | None,
-    encoding: str | None,
-    evalb_notices: Reporter,
 ) -> list[Pair]:
-    """The test file may hold parses of all the gold trees, or of those within `max_length`."""
-    if str(gold_path) == str(test_path) == "-":
-        raise InputError("only one of the two files can be standard input")
-    gold, test = list(_entries(gold_path, encoding)), list(_entries(test_path, encoding))
+    """The test files may hold parses of all the gold trees, or of those within `max_length`."""
+    gold_path, test_path = paths
+    gold, test = list(_entries(gold_files)), list(_entries(test_files))
     gold_trees = [entry for entry in gold if entry.tree]
     if not gold_trees:
-        raise InputError("there is no gold tree to score", str(gold_path))
-    _report_counted_root(gold + test, evalb_notices)
+        raise InputError("there is no gold tree to score", gold_path)
     gold_readings = [gold_trees, _without_blanks(gold), gold]
     if max_length is not None:
         gold_readings.append([entry for entry in gold_trees if _length(entry) <= max_length])
@@ -84,31 +95,30 @@ def pairs_of_files(
                     for right, given in zip(gold_entries, test_entries, strict=True)
                     if right.tree
                 ]
-    raise _mismatch(gold_trees, test, str(test_path))
+    raise _mismatch(gold_trees, test, test_path)
 
 
-def _entries(path: str | Path, encoding: str | None) -> Iterator[_Entry]:
-    for source in find_sources([path]):
-        text = decode(source.data, source.name, encoding)
+def report_counted_root(files: Iterable[TreeFile], reporter: Reporter) -> None:
+    """evalb scores an outermost bracket unless it is TOP, and hdstore never does."""
+    for name, text in files:
+        for read in read_trees(text, name, empties=True):
+            if read.tree and (wrapper := _WRAPPER.match(read.original)):
+                root = f"the label {wrapper[1]}" if wrapper[1] else "no label"
+                reporter.notice(
+                    f"{name}:{read.line}: the outermost bracket has {root}, and is not scored. "
+                    f"evalb with COLLINS.prm agrees only if such brackets are labelled {ROOT}."
+                )
+                return
+
+
+def _entries(files: Iterable[TreeFile]) -> Iterator[_Entry]:
+    for name, text in files:
         lines = enumerate(text.split("\n")[:-1], 1)
-        entries = [_Entry(None, source.name, at, True) for at, line in lines if not line.strip()]
+        entries = [_Entry(None, name, at, True) for at, line in lines if not line.strip()]
         if text.strip():
-            trees = read_trees(text, source.name, empties=True)
-            entries += [
-                _Entry(read.tree, source.name, read.line, original=read.original) for read in trees
-            ]
+            trees = read_trees(text, name, empties=True)
+            entries += [_Entry(read.tree, name, read.line) for read in trees]
         yield from sorted(entries, key=lambda entry: entry.line)
-
-
-def _report_counted_root(entries: list[_Entry], reporter: Reporter) -> None:
-    for entry in entries:
-        if entry.tree and (wrapper := _WRAPPER.match(entry.original)):
-            root = f"the label {wrapper[1]}" if wrapper[1] else "no label"
-            reporter.notice(
-                f"{entry.source}:{entry.line}: the outermost bracket has {root}, and is not "
-                f"scored. evalb with COLLINS.prm agrees only if such brackets are labelled {ROOT}."
-            )
-            return
 
 
 def _length(entry: _Entry) -> int:

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import compress
-from pathlib import Path
+from typing import Any
 
 from hdstore.errors import InputError
-from hdstore.evaluation.alignment import Pair, pairs_of_files, word_difference
+from hdstore.evaluation.alignment import Pair, pairs_of_trees, word_difference
 from hdstore.evaluation.brackets import (
     PUNCTUATION_TAGS,
     Bracket,
@@ -15,7 +15,6 @@ from hdstore.evaluation.brackets import (
     tagged_words,
 )
 from hdstore.evaluation.scores import BracketScores, Scores
-from hdstore.progress import SILENT, Reporter
 from hdstore.text.words import normalize
 from hdstore.trees.tree import Tree
 
@@ -33,33 +32,10 @@ def evaluate(
     `evalb`, each tree's own tags decide, and a sentence that failed or whose trees then disagree
     about its words is left out.
     """
-    gold, test = list(gold_trees), list(test_trees)
-    if not all(
-        isinstance(tree, Tree) for tree in (*gold, *(each for each in test if each is not None))
-    ):
-        raise InputError("evaluate takes lists of Trees; for paths, use evaluate_files")
-    if len(gold) != len(test):
-        raise InputError(
-            f"there are {len(gold)} gold trees but {len(test)} parses; pass None for a failed parse"
-        )
-    return _score(map(Pair, gold, test), max_length, evalb)
+    return score_pairs(pairs_of_trees(gold_trees, test_trees), max_length, evalb)
 
 
-def evaluate_files(
-    gold: str | Path,
-    test: str | Path,
-    *,
-    max_length: int | None = None,
-    evalb: bool = False,
-    encoding: str | None = None,
-    reporter: Reporter = SILENT,
-) -> Scores:
-    """`evaluate` over files or folders of trees. A blank line or `(())` is a failed parse."""
-    pairs = pairs_of_files(gold, test, max_length, encoding, reporter if evalb else SILENT)
-    return _score(pairs, max_length, evalb)
-
-
-def _score(pairs: Iterable[Pair], max_length: int | None, evalb: bool) -> Scores:
+def score_pairs(pairs: Iterable[Pair], max_length: int | None, evalb: bool) -> Scores:
     scores = Scores()
     for number, pair in enumerate(pairs, 1):
         if max_length is not None and len(pair.gold.words()) > max_length:
@@ -118,3 +94,10 @@ def _add_brackets(scores: Scores, gold: Counter[Bracket], test: Counter[Bracket]
             tally.gold += gold[bracket]
             tally.test += test[bracket]
             tally.matched += min(gold[bracket], test[bracket])
+
+
+def evaluate_files(*arguments: Any, **options: Any) -> Any:
+    """Has moved to `files`."""
+    from hdstore.evaluation import files
+
+    return files.evaluate_files(*arguments, **options)

@@ -8,8 +8,8 @@ def _percent(part: int, whole: int) -> float:
 
 
 @dataclass
-class BracketScores:
-    """Brackets in the gold trees, in the parses, and in both."""
+class Matches:
+    """How many things of one kind are in the gold trees, in the parses, and in both."""
 
     gold: int = 0
     test: int = 0
@@ -30,6 +30,10 @@ class BracketScores:
     def as_dict(self) -> dict[str, object]:
         names = ("precision", "recall", "f1", "gold", "test", "matched")
         return {name: getattr(self, name) for name in names}
+
+
+class BracketScores(Matches):
+    """Matches of labelled brackets."""
 
 
 @dataclass
@@ -69,7 +73,7 @@ class Scores(BracketScores):
 
     def by_label(self) -> list[tuple[str, BracketScores]]:
         """Each label's scores, the commonest in the gold trees first."""
-        return sorted(self.labels.items(), key=lambda row: (-row[1].gold, row[0]))
+        return sorted(self.labels.items(), key=_commonest_first)
 
     def as_dict(self) -> dict[str, object]:
         names = ("exact", "tagging", "crossing", "no_crossing", "sentences", "failed", "left_out")
@@ -78,3 +82,42 @@ class Scores(BracketScores):
             **{name: getattr(self, name) for name in names},
             "labels": {label: scores.as_dict() for label, scores in self.by_label()},
         }
+
+
+@dataclass(frozen=True)
+class DependencyScores:
+    """The figures of the CoNLL 2018 shared task, each an F1 in percent.
+
+    `counts` has the matches behind each, by its name, and `relations` those of LAS by relation.
+    """
+
+    tokens: float
+    sentences: float
+    words: float
+    upos: float
+    xpos: float
+    features: float
+    all_tags: float
+    lemmas: float
+    uas: float
+    las: float
+    clas: float
+    mlas: float
+    blex: float
+    counts: dict[str, Matches] = field(repr=False)
+    relations: dict[str, Matches] = field(repr=False)
+
+    def by_relation(self) -> list[tuple[str, Matches]]:
+        """Each relation's scores, the commonest in the gold trees first."""
+        return sorted(self.relations.items(), key=_commonest_first)
+
+    def as_dict(self) -> dict[str, object]:
+        return {
+            **{name: matches.f1 for name, matches in self.counts.items()},
+            "counts": {name: matches.as_dict() for name, matches in self.counts.items()},
+            "relations": {name: matches.as_dict() for name, matches in self.by_relation()},
+        }
+
+
+def _commonest_first(row: tuple[str, Matches]) -> tuple[int, str]:
+    return -row[1].gold, row[0]

@@ -4,7 +4,8 @@ import pytest
 
 from hdstore.errors import InputError
 from hdstore.evaluation.brackets import scored_brackets, scored_words
-from hdstore.evaluation.parseval import evaluate, evaluate_files
+from hdstore.evaluation.files import evaluate_files
+from hdstore.evaluation.parseval import evaluate
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import Tree
 
