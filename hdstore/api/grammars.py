@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from hdstore.api.base import OpenStore, PathLike
@@ -23,7 +23,7 @@ class Grammars(OpenStore):
         replace: bool = False,
         encoding: str | None = None,
     ) -> StoredGrammar:
-        """Stores a grammar in NLTK's notation or a DCG, by default under its file's stem."""
+        """Stores a CFG, PCFG or Prolog DCG, by default under its file's stem."""
         from hdstore.models.grammar.operations import import_grammar
 
         return import_grammar(
@@ -56,6 +56,60 @@ class Grammars(OpenStore):
 
         return export_grammar(
             self.database, name, format=format, normalize=normalize, reporter=self.reporter
+        )
+
+    def export_headdep(
+        self, *, smoothing: bool = True, words: str | Sequence[str] | None = None
+    ) -> Iterator[str]:
+        """The lines of the `headdep` model as a Prolog program, cut down to `words` if given."""
+        from hdstore.models.grammar.operations import export_headdep
+        from hdstore.text.words import split_tokens
+
+        tokens = split_tokens(words) if isinstance(words, str) else words
+        return export_headdep(self.database, smoothing=smoothing, words=tokens)
+
+    def export_cnf(
+        self,
+        name: str | None = None,
+        *,
+        model: str = "pcfg",
+        heads: PathLike | None = None,
+        keep_units: bool = False,
+    ) -> Iterator[str]:
+        """The lines of the Chomsky normal form of a grammar or, with no name, of a model."""
+        from hdstore.models.grammar.operations import export_cnf
+
+        return export_cnf(
+            self.database,
+            name,
+            model=model,
+            heads=heads,
+            keep_units=keep_units,
+            reporter=self.reporter,
+        )
+
+    def store_cnf(
+        self,
+        name: str | None = None,
+        *,
+        new_name: str,
+        model: str = "pcfg",
+        heads: PathLike | None = None,
+        keep_units: bool = False,
+        replace: bool = False,
+    ) -> StoredGrammar:
+        """Stores what `export_cnf` would write as the grammar `new_name`."""
+        from hdstore.models.grammar.operations import store_cnf
+
+        return store_cnf(
+            self.database,
+            name,
+            new_name,
+            model=model,
+            heads=heads,
+            keep_units=keep_units,
+            replace=replace,
+            reporter=self.reporter,
         )
 
     def check_grammar(self, name: str | None = None) -> GrammarCheck:

@@ -36,6 +36,12 @@ class ExportedModel(StrEnum):
     headdep = "headdep"
 
 
+class ConvertedModel(StrEnum):
+    pcfg = "pcfg"
+    headdep = "headdep"
+    headhead = "headhead"
+
+
 class PlainModel(StrEnum):
     pcfg = "pcfg"
 
@@ -61,7 +67,7 @@ def register(app: typer.Typer) -> None:
         ("list", list_grammars, "--format json"),
         ("remove", remove, "telescope"),
         ("export", export, "telescope", "--model headdep --smoothing none > headdep.pl"),
-        ("cnf", cnf, "telescope", "--model pcfg --name binary"),
+        ("cnf", cnf, "telescope", "--model pcfg --name binary", "--model headdep --keep-units"),
         ("check", check, "telescope"),
     ):
         lines = (f"hdstore grammar {name} {arguments}" for arguments in usage)
@@ -92,7 +98,7 @@ def import_grammar(
     encoding: EncodingOption = None,
     db: DbOption = None,
 ) -> None:
-    """Store a grammar in NLTK's notation or a Prolog DCG."""
+    """Store a grammar: a rule to a line, as on slides, or a Prolog DCG."""
     imported = open_store(db, create=True).import_grammar(
         file, name=name, start=start, normalize=normalize, replace=replace, encoding=encoding
     )
@@ -140,9 +146,6 @@ def export(
     db: DbOption = None,
 ) -> None:
     """Write a grammar or a treebank's model for NLTK or Prolog."""
-    from hdstore.models.grammar import operations
-    from hdstore.text.words import split_tokens
-
     if model is ExportedModel.headdep and (normalize or format not in (None, Notation.dcg)):
         raise typer.BadParameter("headdep is written as a dcg, and needs no --normalize")
     if model is not ExportedModel.headdep and words is not None:
@@ -150,20 +153,24 @@ def export(
     store = open_store(db)
     name = _chosen(store, name or grammar, model)
     if model is ExportedModel.headdep:
-        tokens = None if words is None else split_tokens(words)
-        smoothed = smoothing is not Smoothing.none
-        _write(operations.export_headdep(store.database, smoothing=smoothed, words=tokens))
+        _write(store.export_headdep(smoothing=smoothing is not Smoothing.none, words=words))
     else:
         _write(store.export_grammar(name, format=format or Notation.pcfg, normalize=normalize))
 
 
 def cnf(
     name: NameArgument = None,
-    model: PlainModelOption = None,
+    model: Annotated[
+        ConvertedModel | None,
+        typer.Option("--model", help="An unsmoothed model of the treebank, in place of NAME."),
+    ] = None,
     heads: Annotated[
         str | None,
         typer.Option(metavar="RULES", help="Head rules: english, left, right or a file."),
     ] = None,
+    keep_units: Annotated[
+        bool, typer.Option("--keep-units", help="Keep unit rules, such as NP -> N.")
+    ] = False,
     new_name: Annotated[
         str | None,
         typer.Option("--name", metavar="N", help="Store it under this name, and print no rules."),
@@ -176,15 +183,19 @@ def cnf(
 
     Each sentence keeps its probability, and its parses their shape.
     """
-    from hdstore.models.grammar import operations
-
     store = open_store(db, write=new_name is not None)
     name = _chosen(store, name or grammar, model)
+    source = model or ConvertedModel.pcfg
     if new_name is None:
-        _write(operations.export_cnf(store.database, name, heads=heads, reporter=reporter()))
+        _write(store.export_cnf(name, model=source, heads=heads, keep_units=keep_units))
     else:
-        stored = operations.store_cnf(
-            store.database, name, new_name, heads=heads, replace=replace, reporter=reporter()
+        stored = store.store_cnf(
+            name,
+            new_name=new_name,
+            model=source,
+            heads=heads,
+            keep_units=keep_units,
+            replace=replace,
         )
         print(f"Stored {_summary(stored)}")
 

@@ -11,7 +11,7 @@ from hdstore.parser.cycles import Term, components, least_solution
 NEARLY_ONE = 1e-6
 
 
-def finishing(productions: Iterable[Production]) -> list[Production]:
+def productive(productions: Iterable[Production]) -> list[Production]:
     """The rules that can begin a derivation that ends."""
     candidates = [production for production in productions if production.p > 0]
     missing = [len(production.labels) for production in candidates]
@@ -40,19 +40,19 @@ def reachable(grammar: Grammar) -> set[str]:
 
 def trimmed(grammar: Grammar) -> Grammar:
     """Without the rules that are part of no tree."""
-    finished = Grammar(grammar.start, tuple(finishing(grammar.productions)))
+    finished = Grammar(grammar.start, tuple(productive(grammar.productions)))
     used = reachable(finished)
     return Grammar(grammar.start, tuple(each for each in finished.productions if each.lhs in used))
 
 
-def wordless(productions: Iterable[Production]) -> list[Production]:
+def nullable_rules(productions: Iterable[Production]) -> list[Production]:
     """The rules that can derive no words at all."""
-    return finishing(each for each in productions if len(each.labels) == len(each.rhs))
+    return productive(each for each in productions if len(each.labels) == len(each.rhs))
 
 
 def has_cycle(grammar: Grammar) -> bool:
     """Whether a label can derive just itself, so that a sentence may have parses without end."""
-    nullable = {production.lhs for production in wordless(grammar.productions)}
+    nullable = {production.lhs for production in nullable_rules(grammar.productions)}
     steps = []
     for production in grammar.productions:
         solid = [symbol for symbol in production.rhs if symbol not in nullable]
@@ -61,12 +61,13 @@ def has_cycle(grammar: Grammar) -> bool:
     return any(cyclic for _, cyclic in _groups(steps))
 
 
-def masses(productions: Iterable[Production]) -> dict[str, float]:
+def partition_function(productions: Iterable[Production]) -> dict[str, float]:
     """The total probability of each label's finite trees, for the labels that have any.
 
     It is the least solution of  Z(A) = the sum over A's rules of  p · ∏ Z(child),  or infinity.
+    Newton's method finds it, one strongly connected component at a time (Nederhof and Satta 2008).
     """
-    usable = Grammar("", tuple(finishing(productions)))
+    usable = Grammar("", tuple(productive(productions)))
     mass: dict[str, float] = {}
     for labels, cyclic in _groups(usable.productions):
         number = {label: position for position, label in enumerate(labels)}

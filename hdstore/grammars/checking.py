@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hdstore.grammars.analysis import NEARLY_ONE, finishing, masses, reachable
+from hdstore.grammars.analysis import NEARLY_ONE, partition_function, productive, reachable
 from hdstore.grammars.grammar import Grammar
 
 _NAMED = 8
@@ -24,7 +24,7 @@ class GrammarCheck:
 
 def check_grammar(grammar: Grammar) -> GrammarCheck:
     """Finds sums that are not 1, useless symbols, and derivations that do not end."""
-    mass = masses(grammar.productions).get(grammar.start, 0.0)
+    mass = partition_function(grammar.productions).get(grammar.start, 0.0)
     problems = symbol_and_sum_problems(grammar, named=None)
     if not GrammarCheck(mass, ()).proper:
         if mass < 1:
@@ -39,7 +39,7 @@ def check_grammar(grammar: Grammar) -> GrammarCheck:
 def symbol_and_sum_problems(grammar: Grammar, named: int | None = _NAMED) -> list[str]:
     """The problems that take no solving. Each names at most `named` labels."""
     used = reachable(grammar)
-    finished = {production.lhs for production in finishing(grammar.productions)}
+    finished = {production.lhs for production in productive(grammar.productions)}
     off = [
         f"{total:.7g} for {label}"
         for label, total in grammar.sums.items()
@@ -64,13 +64,14 @@ def symbol_and_sum_problems(grammar: Grammar, named: int | None = _NAMED) -> lis
         ),
     ]
     return [
-        message.format(_listed(found, named), start=grammar.start)
+        message.format(listed(found, named), start=grammar.start)
         for message, found in findings
         if found
     ]
 
 
-def _listed(names: Sequence[str], named: int | None) -> str:
+def listed(names: Sequence[str], named: int | None = _NAMED) -> str:
+    """The first few names, and how many more there are."""
     shown = names[:named]
     more = f" and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
     return ", ".join(shown) + more

@@ -1,5 +1,8 @@
 """Chomsky normal form: each rule has two labels on its right, or one word.
 
+The steps are those of Hopcroft and Ullman (1979), with long rules split first so that the grammar
+does not grow exponentially (Lange and Leiß 2009).
+
 Every sentence keeps its probability, and every new rule has the shape of the rules that it stands
 for. Only the start symbol can be left with an empty rule, and then no rule leads to it.
 """
@@ -10,9 +13,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from hdstore.errors import InputError
-from hdstore.grammars.analysis import trimmed, wordless
+from hdstore.grammars.analysis import nullable_rules, trimmed
 from hdstore.grammars.brackets import Shown, spell_out
-from hdstore.grammars.grammar import Grammar, Names, Production, merged
+from hdstore.grammars.grammar import Grammar, Names, Production, head_word, merged, plain
 from hdstore.grammars.notations.draft import MAX_RULES
 from hdstore.grammars.shapes import HOLE, Shape, bracket, filled
 from hdstore.parser.forest import Forest
@@ -23,30 +26,40 @@ from hdstore.trees.heads import HeadFinder
 
 # Up to this many ways to derive nothing, or to get from one label to another, stay apart.
 MAX_WAYS = 8
-_LONGEST_NAME = 60
+_NAMED_CHILDREN = 60
 
 # A probability, and what is added to the tree.
 _Way = tuple[float, Shape]
 
 
 def to_cnf(
-    grammar: Grammar, finder: HeadFinder | None = None, reporter: Reporter = SILENT
+    grammar: Grammar,
+    finder: HeadFinder | None = None,
+    reporter: Reporter = SILENT,
+    *,
+    keep_units: bool = False,
 ) -> Grammar:
-    """Long rules grow outward from the head that `finder` gives, or else from the left."""
+    """Long rules grow outward from the head. With `keep_units`, a rule may have one label too.
+
+    The head is the child that `finder` gives, or else the one with its parent's head word, or else
+    the first.
+    """
     grammar, shown = spell_out(trimmed(grammar))
     if not grammar.productions:
         raise InputError(f"{grammar.start} derives no tree; `hdstore grammar check` says why")
     names = Names(grammar.labels)
     start, productions = grammar.start, _binarized(grammar, shown, names, finder)
     if any(start in each.rhs for each in productions) and any(
-        each.lhs == start for each in wordless(productions)
+        each.lhs == start for each in nullable_rules(productions)
     ):
         start = names.fresh(f"{start}0")
         productions.insert(0, Production(start, (grammar.start,), 1.0, (HOLE,)))
 
     ways = _WayFinder()
-    empty = ways.to_finish(wordless(productions))
-    productions = _without_units(list(_without_empties(productions, empty)), ways)
+    empty = ways.to_finish(nullable_rules(productions))
+    productions = list(_without_empties(productions, empty))
+    if not keep_units:
+        productions = _without_units(productions, ways)
     productions = _rescaled(productions, empty, start)
     productions += [Production(start, (), p, shape) for p, shape in empty.get(start, [])]
     if not all(production.p > 0 for production in productions):
@@ -70,9 +83,8 @@ def _binarized(
     def helper(*rhs: Symbol, covering: Sequence[Symbol]) -> str:
         if rhs not in helpers:
             parts = (each if isinstance(each, str) else each.text for each in covering)
-            inside = "-".join(islice(parts, _LONGEST_NAME))[:_LONGEST_NAME]
-            plain = "".join(each for each in inside if each.isalnum() or each in "-_")
-            name = names.fresh(f"{'W' if len(rhs) == 1 else 'X'}<{plain}>")
+            inside = plain("-".join(islice(parts, _NAMED_CHILDREN)))
+            name = names.fresh(f"{'W' if len(rhs) == 1 else 'X'}<{inside}>")
             helpers[rhs] = Production(name, rhs, 1.0, bracket(None, len(rhs)))
         return helpers[rhs].lhs
 
@@ -85,6 +97,9 @@ def _binarized(
             if finder and len(rhs) > 2:
                 in_trees = (shown.get(child) or child for child in children)
                 head = finder(label or lhs, tuple(in_trees))
+            elif word := head_word(lhs):
+                words = [isinstance(child, str) and head_word(child) for child in rhs]
+                head = words.index(word) if word in words else 0
             left, right, core = head, head + 1, children[head]
             while right - left < len(rhs):  # the right siblings first, then the left ones
                 if right < len(rhs):

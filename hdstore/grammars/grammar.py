@@ -1,5 +1,6 @@
 """A probabilistic context-free grammar."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,6 +10,9 @@ from typing import NamedTuple
 
 from hdstore.grammars.shapes import Shape, bracket
 from hdstore.parser.rules import Symbol, Word
+
+_LONGEST_NAME = 60
+_HEAD_WORD = re.compile(r"[<-]([^<>-]*+>)(?:\^\d+)?$")
 
 
 class Production(NamedTuple):
@@ -81,6 +85,17 @@ def merged(productions: Iterable[Production]) -> tuple[Production, ...]:
         earlier = found.get(key)
         found[key] = earlier._replace(p=earlier.p + production.p) if earlier else production
     return tuple(found.values())
+
+
+def head_word(label: str) -> str | None:
+    """The end of a label such as `VP<asked>` or `node<VP-asked>`, which its head child shares."""
+    found = _HEAD_WORD.search(label)
+    return found[1] if found else None
+
+
+def plain(text: str) -> str:
+    """As much of the text as any notation can have in a label that is made up."""
+    return "".join(each for each in text[:_LONGEST_NAME] if each.isalnum() or each in "-_<>^")
 
 
 class Names:

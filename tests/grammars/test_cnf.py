@@ -52,6 +52,21 @@ def test_random_grammars(make_database, seed):
             assert trees(after, words) == pytest.approx(trees(before, words))
 
 
+@pytest.mark.parametrize("seed", range(15))
+def test_unit_rules_may_be_kept(seed):
+    grammar = random_grammar(random.Random(seed))
+    cnf = through_a_file(to_cnf(grammar, keep_units=True))
+    assert max(len(each.rhs) for each in cnf.productions) <= 2
+    units = {each[:2] for each in trimmed(grammar).productions if len(each.rhs) == 1}
+    assert units <= {each[:2] for each in cnf.productions}
+    assert sentence_probabilities(cnf, 3) == pytest.approx(sentence_probabilities(grammar, 3))
+
+
+def test_the_head_of_a_lexicalized_rule_has_its_parents_word():
+    text = "VP(go) -> A(a) V(go) A(a)\nA(a) -> a\nV(go) -> go"
+    assert str(to_cnf(read_grammar(text)).productions[0]) == "VP<go> -> A<a> X<V<go>-A<a>>"
+
+
 def test_a_long_rule_that_begins_like_a_short_one(make_database):
     cnf = to_cnf(read_grammar("S -> A A A [0.25] | A A [0.75]\nA -> 'a' [1]"))
     assert nltk.PCFG.fromstring("\n".join(write_nltk(cnf))).is_chomsky_normal_form()

@@ -10,6 +10,7 @@ from hdstore.grammars.shapes import Shape
 from hdstore.parser.rules import Symbol
 
 MAX_RULES = 2_000_000
+_MAX_NOTICES = 20
 
 
 class Draft:
@@ -32,9 +33,13 @@ class Draft:
         except InputError as error:
             raise InputError(error.problem, self.source, error.line or line) from None
 
+    def notice(self, message: str, line: int | None = None) -> None:
+        if len(self.notices) < _MAX_NOTICES:
+            self.notices.append(f"{self.source}{f':{line}' if line else ''}: {message}")
+        elif len(self.notices) == _MAX_NOTICES:
+            self.notices.append(f"{self.source}: further notices about its lines are left out")
+
     def set_start(self, label: str) -> None:
-        if self._start and self._start[0] != label:
-            raise InputError(f"the start symbol is already {self._start[0]}; keep one %start")
         self._start = label, self._line
 
     def add(
@@ -84,6 +89,6 @@ class Draft:
         for production, line in zip(self._productions, self._lines, strict=True):
             if (rule := production._replace(p=0.0)) in seen:
                 outcome = "their probabilities are added" if self._weighted else "it counts once"
-                self.notices.append(f"{self.source}:{line}: {rule} is repeated; {outcome}")
+                self.notice(f"{rule} is repeated; {outcome}", line)
                 return
             seen.add(rule)

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hdstore.errors import InputError
+from hdstore.grammars.notations import spelling
 
 MAX_DEPTH = 60  # of brackets and operators, so that recursing on a term is safe
+CONS = "[|]"  # the name of the compound term [Head|Tail]
 
 
 class Term(NamedTuple):
@@ -23,10 +25,32 @@ class Term(NamedTuple):
     def is_float(self) -> bool:
         return self.kind == "number" and not self.name.isdigit()
 
+    @property
+    def is_structure(self) -> bool:
+        return self.kind in ("compound", "list")
+
+    @property
+    def predicate(self) -> tuple[str, int]:
+        return self.name, len(self.arguments)
+
+    def operands(self, operator: str) -> list["Term"]:
+        """The terms that a run of the operator joins, however it is bracketed."""
+        if not self.is_operator(operator):
+            return [self]
+        return [each for argument in self.arguments for each in argument.operands(operator)]
+
     def variables(self) -> list["Term"]:
         if self.kind == "variable":
             return [self]
         return [variable for argument in self.arguments for variable in argument.variables()]
+
+
+class BrokenClause(NamedTuple):
+    """What can be told of a clause that cannot be read. It may have run on into others."""
+
+    error: InputError
+    has_arrow: bool
+    names: list[str]  # its first word, and each that opens a line
 
 
 class _Token(NamedTuple):
@@ -34,17 +58,22 @@ class _Token(NamedTuple):
     text: str
     line: int
     opens: bool = False  # whether a round bracket follows at once
+    at_margin: bool = False
 
 
 _TOKEN = re.compile(
-    r"""(?P<layout>\s+|%.*|/\*(?s:.*?)\*/)
+    rf"""(?P<layout>[\s{spelling.INVISIBLE}]+|%.*|/\*(?s:.*?)\*/)
+      | (?P<unclosed>/\*(?s:.*))
+      | (?P<string>"(?:[^"\\\n]|""|\\.)*+"|`[^`\n]*`|“[^“”\n]*”|0'(?:''|\\?.))
       | (?P<number>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)
-      | (?P<name>[^\W\d](?:\w|[^\x00-\xbf\s\u2000-\u2bff\u3000-\u303f])*)
+      | (?P<name>[^\W\d](?:\w|[^\x00-\xbf\s\u2000-\u2bff\u3000-\u303f\uf0e0])*)
       | (?P<quoted>'(?:[^'\\\n]|''|\\x[0-9a-fA-F]+\\|\\.)*+')
-      | (?P<string>"(?:[^"\\\n]|""|\\.)*+"|`[^`\n]*`)
-      | (?P<end>\.(?=\s|%|\Z))
-      | (?P<mark>[][(){},|])
-      | (?P<symbol>(?!/\*)[-+*/\\^<>=~:.?@\#&$]+|[!;])""",
+      | (?P<curled>[‘’](?:[^‘’\n]|’’|’(?=\w))*+’)
+      | (?P<end>\.(?=[\s{spelling.INVISIBLE}%]|/\*|\Z))
+      | (?P<mark>[][(){{}},|])
+      | (?P<arrow>{spelling.TYPESET_ARROW})
+      | (?P<symbol>-->|[-+*/\\^<>=~:.?@\#&$]+|[!;])
+      | (?P<stray>.)""",
     re.VERBOSE,
 )
 _ESCAPE = re.compile(r"''|\\(?:x([0-9a-fA-F]+)\\|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8})|(.))")
@@ -55,9 +84,8 @@ _INFIX = {
     **_JOINING,
     **dict.fromkeys(("-->", ":-"), 1200),
     **dict.fromkeys(("->", "*->"), 1050),
-    **dict.fromkeys(
-        ("is", "as", "=", "\\=", "==", "\\==", "=:=", "=..", "<", ">", "=<", ">="), 700
-    ),
+    **dict.fromkeys(("is", "as", "=", "\\=", "==", "\\==", "=.."), 700),
+    **dict.fromkeys(("=:=", "=\\=", "<", ">", "=<", ">="), 700),
     **{"-": 500, "/": 400, "//": 400, "^": 200, "**": 200, ":": 200},
 }
 _PREFIX = {
@@ -65,33 +93,54 @@ _PREFIX = {
     **dict.fromkeys(("table", "dynamic", "discontiguous"), 1150),
 }
 _ARGUMENT = 999
+_MAX_UNCLOSED_QUOTES = 100  # each costs a search to the end of its line
 
 
-def read_clauses(text: str) -> Iterator[tuple[int, Term]]:
+def read_clauses(text: str) -> Iterator[tuple[int, Term | BrokenClause]]:
     """Each clause with the line on which it starts. An error has a line, but no source."""
-    clause: list[_Token] = []
+    tokens: list[_Token] = []
     for token in _tokens(text):
-        clause.append(token)
+        tokens.append(token)
         if token.kind == "end":
-            yield clause[0].line, _Parser(clause).clause()
-            clause = []
-    if clause:
-        raise InputError("this rule never ends; add a full stop", line=clause[0].line)
+            yield tokens[0].line, _clause(tokens)
+            tokens = []
+    if tokens:
+        yield tokens[0].line, _clause(tokens)
+
+
+def _clause(tokens: list[_Token]) -> Term | BrokenClause:
+    try:
+        for token in tokens:
+            if token.kind == "stray" and token.text in "'\"`":
+                raise InputError("a quote is never closed; close it", line=token.line)
+            if token.kind == "stray":
+                raise InputError(f"{token.text!r} must stand in straight quotes", line=token.line)
+        if tokens[-1].kind != "end":
+            raise InputError("this clause never ends; add a full stop", line=tokens[0].line)
+        return _Parser(tokens).clause()
+    except InputError as error:
+        names = [token.text for token in tokens if token.at_margin or token is tokens[0]]
+        has_arrow = any(token.text == "-->" for token in tokens)
+        return BrokenClause(error.with_traceback(None), has_arrow, names)
 
 
 def _tokens(text: str) -> Iterator[_Token]:
-    position, line = 0, 1
-    while position < len(text):
-        found = _TOKEN.match(text, position)
-        if not found:
-            if text[position] in "'\"`/":
-                opening = "comment" if text[position] == "/" else "quote"
-                raise InputError(f"a {opening} is never closed; close it", line=line)
-            raise InputError(f"{text[position]!r} must stand in straight quotes", line=line)
-        position = found.end()
-        if found.lastgroup and found.lastgroup != "layout":
-            yield _Token(found.lastgroup, found[0], line, text.startswith("(", position))
-        line += found[0].count("\n")
+    line, unclosed = 1, 0
+    for found in _TOKEN.finditer(text):
+        kind, token = found.lastgroup or "", found[0]
+        if kind == "unclosed":
+            raise InputError("a comment is never closed; close it", line=line)
+        unclosed += kind == "stray" and token in "'\"`‘’"
+        if unclosed > _MAX_UNCLOSED_QUOTES:
+            raise InputError("too many quotes are never closed; close them", line=line)
+        if kind == "arrow":
+            kind, token = "symbol", "-->"
+        elif kind == "curled":
+            kind, token = "quoted", spelling.straightened(token)
+        if kind != "layout":
+            opens, before = text.startswith("(", found.end()), text[found.start() - 1]
+            yield _Token(kind, token, line, opens, before == "\n")
+        line += token.count("\n")
 
 
 def _unquoted(token: _Token) -> str:
@@ -150,7 +199,9 @@ class _Parser:
         name = _unquoted(token) if token.kind == "quoted" else token.text
         if token.opens:
             self._position += 1
-            return Term("compound", name, self._arguments(")", depth + 1))
+            arguments = self._arguments(depth + 1)
+            self._expect(")")
+            return Term("compound", name, arguments)
         if token.text in _PREFIX and self._begins_term():
             return Term("compound", name, (self._term(_PREFIX[name], depth + 1),))
         return Term("atom", name)
@@ -160,16 +211,25 @@ class _Parser:
 
     def _bracketed(self, opening: str, depth: int) -> Term:
         if opening == "[":
-            return Term("list", "", () if self._accept("]") else self._arguments("]", depth))
+            return Term("list", "") if self._accept("]") else self._list(depth)
         inside = self._term(1200, depth)
         self._expect(")" if opening == "(" else "}")
         return inside if opening == "(" else Term("compound", "{}", (inside,))
 
-    def _arguments(self, closing: str, depth: int) -> tuple[Term, ...]:
+    def _list(self, depth: int) -> Term:
+        items = self._arguments(depth)
+        term = Term("list", "", items)
+        if self._accept("|"):
+            term = self._term(_ARGUMENT, depth + len(items))
+            for item in reversed(items):
+                term = Term("compound", CONS, (item, term))
+        self._expect("]")
+        return term
+
+    def _arguments(self, depth: int) -> tuple[Term, ...]:
         arguments = [self._term(_ARGUMENT, depth)]
         while self._accept(","):
             arguments.append(self._term(_ARGUMENT, depth))
-        self._expect(closing)
         return tuple(arguments)
 
     def _accept(self, text: str) -> bool:

@@ -1,17 +1,26 @@
 """Reads a grammar in whichever notation it is in, and says what is odd about it."""
 
 import re
+from collections import Counter
 
 from hdstore.grammars.checking import symbol_and_sum_problems
 from hdstore.grammars.grammar import Grammar
 from hdstore.grammars.notations.dcg import read_dcg
-from hdstore.grammars.notations.nltk_notation import read_nltk
+from hdstore.grammars.notations.line_grammars import read_line_grammar
+from hdstore.grammars.notations.spelling import INVISIBLE, TYPESET_ARROW
 from hdstore.progress import SILENT, Reporter
 from hdstore.text.decoding import read_text, tidy
 from hdstore.text.files import PathLike, display_name
 
-_COMMENT = re.compile(r"^[^\S\n]*+[#%].*", re.MULTILINE)
-_TELLING = re.compile(r"-->|:-|/\*|->|→")
+_TELLING = re.compile(
+    rf"""%.*|(?<!\S)\#.*|/\*(?s:.*?)(?:\*/|\Z)|'[^'\s]*+'|"[^"\s]*+"|^[ \t]*+\d++\.
+      | (?P<long>-->)
+      | (?P<typeset>^[ \t]*+[a-z](?:(?!{TYPESET_ARROW}|-->)[^\n%.'"]|\.\d)*+{TYPESET_ARROW})
+      | (?P<stop>\.(?=[\s%{INVISIBLE}]|/\*|\Z))
+      | (?P<neck>:-)
+      | (?P<short>->|→|\t)""",
+    re.VERBOSE | re.MULTILINE,
+)
 
 
 def read_grammar_file(
@@ -34,17 +43,25 @@ def read_grammar(
     normalize: bool = False,
     reporter: Reporter = SILENT,
 ) -> Grammar:
-    """The first arrow tells a DCG (`-->`) from NLTK's notation (`->`)."""
     text = tidy(text)
-    telling = _TELLING.search(_COMMENT.sub("", text))
-    if telling and telling[0] not in ("->", "→"):
+    if _is_prolog(text):
         draft = read_dcg(text, source, start)
         grammar = draft.finish(None, normalize)
     else:
-        draft = read_nltk(text, source)
+        draft = read_line_grammar(text, source)
         grammar = draft.finish(start, normalize)
     for notice in draft.notices:
         reporter.notice(notice)
     for problem in symbol_and_sum_problems(grammar):
         reporter.notice(f"{source}: {problem}")
     return grammar
+
+
+def _is_prolog(text: str) -> bool:
+    """Slides use Prolog's arrow too, but they do not end their rules with full stops."""
+    found = Counter(match.lastgroup for match in _TELLING.finditer(text))
+    if found["long"]:
+        return 2 * found["stop"] >= found["long"]
+    if found["typeset"] and "[" in text and "," in text:
+        return found["stop"] >= found["typeset"]
+    return bool(found["neck"] and found["stop"] and not found["short"])

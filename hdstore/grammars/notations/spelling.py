@@ -18,6 +18,19 @@ _LOOKS_ESCAPED = r"_(?=x[0-9A-F]{4})"
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _LARGEST_WEIGHT = 1e100
 
+# The word that stands for every word that a grammar lacks.
+UNKNOWN = "<unk>"
+
+# What a word processor makes of --> as it is typed; U+F0E0 and U+F0AE are arrows in symbol fonts.
+TYPESET_ARROW = r"(?:-?[\u2010-\u2015\u2212]{1,2}-?>|[→⟶➔➝➞\uf0e0\uf0ae])"
+INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060"  # a soft hyphen, and marks of no width
+_STRAIGHT = str.maketrans("‘’‚′“”„\u2011", "''''\"\"\"-")
+
+
+def straightened(text: str) -> str:
+    """With the quotes and hyphens of a keyboard in place of a word processor's."""
+    return text.translate(_STRAIGHT)
+
 
 def escaper(forbidden: str) -> re.Pattern[str]:
     """For `escape`: `forbidden` is a pattern that matches single characters."""

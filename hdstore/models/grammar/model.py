@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import accumulate
 from random import Random
@@ -10,9 +10,10 @@ from random import Random
 from sqlalchemy import Connection
 
 from hdstore.errors import InputError
-from hdstore.grammars.analysis import masses
+from hdstore.grammars.analysis import partition_function
 from hdstore.grammars.brackets import spell_out
 from hdstore.grammars.grammar import Production
+from hdstore.grammars.notations.spelling import UNKNOWN, straightened
 from hdstore.grammars.shapes import CLOSE, HOLE
 from hdstore.models.forest_model import ForestModel, Search, search_grammar
 from hdstore.models.grammar.storage import load_grammar
@@ -25,6 +26,8 @@ from hdstore.text.words import normalize
 from hdstore.trees.tree import ROOT, Tree
 
 VIEW = "grammar_rules"
+# Stands for log 0 where a tree is traced, so that a rule of probability 0 is found and named.
+_LAST_RESORT = -1e6
 
 
 class GrammarModel(ForestModel):
@@ -33,7 +36,16 @@ class GrammarModel(ForestModel):
         self._plain, self._shown = spell_out(self._grammar)
 
     def search(self, sentence: Sentence) -> Search:
-        return search_grammar(self._chart_grammar, sentence)
+        return search_grammar(self._chart_grammar, sentence, self._spell)
+
+    def _spell(self, token: str) -> str:
+        """The grammar's word for a token: itself, or with straight quotes, or else `<unk>`."""
+        word, known = normalize(token), self._words
+        return next((each for each in (word, straightened(word), UNKNOWN) if each in known), word)
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(map(normalize, self._grammar.words))
 
     @cached_property
     def _chart_grammar(self) -> ChartGrammar:
@@ -53,10 +65,8 @@ class GrammarModel(ForestModel):
             event = f"{tree.label} as the root, where the start symbol is {self._grammar.start}"
             factors.append(Factor(VIEW, event, 0.0, (0, len(tree.words()))))
         for node, span in _spans(tree):
-            rhs = tuple(
-                Word(each) if isinstance(each, str) else each.label for each in node.children
-            )
-            p = self._probabilities.get((node.label, _as_matched(rhs)), 0.0)
+            rhs = _right_side(node)
+            p = self._probabilities.get((node.label, _as_matched(rhs, self._spell)), 0.0)
             factors.append(Factor(VIEW, str(Production(node.label, rhs, p)), p, span))
         return factors
 
@@ -69,12 +79,13 @@ class GrammarModel(ForestModel):
 
     def _factors_by_parsing(self, tree: Tree) -> list[Factor]:
         """With shapes a tree does not show its rules, so its brackets are parsed to find them."""
-        tokens = list(_bracket_tokens(tree))
+        tokens = list(_bracket_tokens(tree, self._spell))
         leaves = [self._bracket_grammar.lexicon.get(token, []) for token in tokens]
-        forest = unfold(Weights(Chart(self._bracket_grammar, tokens, leaves)), tokens)
+        chart = Chart(self._bracket_grammar, tokens, leaves)
+        forest = unfold(Weights(chart), tokens)
         whole = 0, len(tree.words())
         if not forest:
-            return [Factor(VIEW, "no rules build this tree", 0.0, whole)]
+            return [self._blame(tree, chart)]
         (best,) = forest.parses(1)
         words_before = [0, *accumulate(" " not in token for token in tokens)]
         factors = []
@@ -83,10 +94,27 @@ class GrammarModel(ForestModel):
             factors.append(
                 Factor(VIEW, str(used), used.p, (words_before[start], words_before[end]))
             )
-        if forest.count != 1:
+        if forest.count != 1 and best.posterior < 1:
             gain = 1 / best.posterior if best.posterior else math.inf
             factors.append(Factor(VIEW, "other rules that build the same tree", gain, whole))
         return factors
+
+    def _blame(self, tree: Tree, chart: Chart) -> Factor:
+        """The smallest phrase that no rules build, in a tree that has no derivation."""
+        built = {(start, end) for start, end, _ in chart.entries()}
+        # A bracket that some rule adds inside its own is never a constituent of the chart.
+        inner = {token for each in self._grammar.productions for token in each.tree_shape[1:]}
+        spans = iter(_spans(tree))
+        opened: list[tuple[int, Tree, tuple[int, int]]] = []
+        for position, token in enumerate(chart.words):
+            if token == f"{CLOSE} ":
+                start, node, span = opened.pop()
+                if (start, position + 1) not in built and f"({node.label}" not in inner:
+                    rule = Production(node.label, _right_side(node), 0.0)
+                    return Factor(VIEW, f"{rule}, which no rule builds here", 0.0, span)
+            elif token.endswith(" "):
+                opened.append((position, *next(spans)))
+        return Factor(VIEW, "no rules build this tree", 0.0, (0, len(tree.words())))
 
     @cached_property
     def _bracket_grammar(self) -> ChartGrammar:
@@ -101,37 +129,37 @@ class GrammarModel(ForestModel):
             ]
             symbol = f"rule {number}"
             shown[symbol] = str(number)
-            rules += [Rule(production.lhs, (symbol,), _log(production.p)), Rule(symbol, tuple(rhs))]
+            logprob = max(_log(production.p), _LAST_RESORT)
+            rules += [Rule(production.lhs, (symbol,), logprob), Rule(symbol, tuple(rhs))]
         return ChartGrammar(rules, self._grammar.start, shown)
 
     def sample(self, random: Random) -> Tree:
         def expand(symbol: str) -> Growth[str]:
-            right_sides, bounds = self._lotteries[symbol]
-            return self._shown.get(symbol, symbol), random.choices(right_sides, cum_weights=bounds)[
-                0
-            ]
+            right_sides, cumulative = self._distributions[symbol]
+            (rhs,) = random.choices(right_sides, cum_weights=cumulative)
+            return self._shown.get(symbol, symbol), rhs
 
         return draw_tree(lambda: self._plain.start, expand)
 
     @cached_property
-    def _lotteries(self) -> dict[str, tuple[list[tuple[Symbol, ...]], list[float]]]:
-        """Each rule is weighed by all the trees that it begins.
+    def _distributions(self) -> dict[str, tuple[list[tuple[Symbol, ...]], list[float]]]:
+        """Each rule is weighed by all the trees that it begins (renormalization: Chi 1999).
 
         So every draw ends, and trees come in proportion to their probabilities whatever the sums.
         """
         grammar = self._plain
-        mass = masses(grammar.productions)
+        mass = partition_function(grammar.productions)
         if not 0 < mass.get(grammar.start, 0.0) < math.inf:
             raise InputError(
                 f"the trees of {grammar.start} have a total probability of "
                 f"{mass.get(grammar.start, 0.0):g}, so none can be drawn; "
                 "`hdstore grammar check` says why"
             )
-        lotteries = {}
+        distributions = {}
         for lhs, group in grammar.by_lhs.items():
             weights = (_weight(production, mass) for production in group)
-            lotteries[lhs] = [production.rhs for production in group], list(accumulate(weights))
-        return lotteries
+            distributions[lhs] = [production.rhs for production in group], list(accumulate(weights))
+        return distributions
 
 
 def _weight(production: Production, mass: dict[str, float]) -> float:
@@ -143,18 +171,24 @@ def _log(p: float) -> float:
     return math.log(p) if p > 0 else -math.inf
 
 
-def _as_matched(rhs: tuple[Symbol, ...]) -> tuple[Symbol, ...]:
-    return tuple(Word(normalize(each.text)) if isinstance(each, Word) else each for each in rhs)
+def _right_side(node: Tree) -> tuple[Symbol, ...]:
+    return tuple(Word(each) if isinstance(each, str) else each.label for each in node.children)
 
 
-def _bracket_tokens(tree: Tree) -> Iterator[str]:
+def _as_matched(
+    rhs: tuple[Symbol, ...], spell: Callable[[str], str] = normalize
+) -> tuple[Symbol, ...]:
+    return tuple(Word(spell(each.text)) if isinstance(each, Word) else each for each in rhs)
+
+
+def _bracket_tokens(tree: Tree, spell: Callable[[str], str]) -> Iterator[str]:
     """A bracket's token ends in a space, which no word has."""
     pending: list[Tree | str] = [tree]
     while pending:
         node = pending.pop()
         if isinstance(node, Tree):
             pending += [f"{CLOSE} ", *reversed(node.children)]
-        yield normalize(node) if isinstance(node, str) else f"({node.label} "
+        yield spell(node) if isinstance(node, str) else f"({node.label} "
 
 
 def _spans(tree: Tree) -> list[tuple[Tree, tuple[int, int]]]:

@@ -14,6 +14,7 @@ from hdstore.grammars.notations.dcg_writing import write_dcg
 from hdstore.grammars.notations.nltk_notation import NLTK_TOLERANCE, write_nltk
 from hdstore.grammars.notations.reading import read_grammar_file
 from hdstore.models.grammar import storage as stored
+from hdstore.models.grammar.lexicalized import lexicalized_grammar
 from hdstore.models.grammar.storage import StoredGrammar
 from hdstore.models.grammar.treebank import headdep_dcg, treebank_pcfg
 from hdstore.progress import SILENT, Reporter
@@ -34,7 +35,7 @@ def import_grammar(
     encoding: str | None = None,
     reporter: Reporter = SILENT,
 ) -> StoredGrammar:
-    """Stores a grammar in NLTK's notation or a DCG, by default under its file's stem."""
+    """Stores a CFG, PCFG or Prolog DCG, by default under its file's stem."""
     with db.attempting():
         if name is None and str(path) == STDIN:
             raise InputError("a grammar from standard input needs a --name")
@@ -105,11 +106,13 @@ def export_cnf(
     db: Database,
     name: str | None = None,
     *,
+    model: str = "pcfg",
     heads: PathLike | None = None,
+    keep_units: bool = False,
     reporter: Reporter = SILENT,
 ) -> Iterator[str]:
     """The lines of a grammar's Chomsky normal form, in NLTK's notation."""
-    return _lines(_cnf(db, name, heads, reporter), "pcfg", reporter)
+    return _lines(_cnf(db, name, model, heads, keep_units, reporter), "pcfg", reporter)
 
 
 def store_cnf(
@@ -117,22 +120,36 @@ def store_cnf(
     name: str | None,
     new_name: str,
     *,
+    model: str = "pcfg",
     heads: PathLike | None = None,
+    keep_units: bool = False,
     replace: bool = False,
     reporter: Reporter = SILENT,
 ) -> StoredGrammar:
-    return _store(db, new_name, _cnf(db, name, heads, reporter), replace, "grammar cnf")
+    cnf = _cnf(db, name, model, heads, keep_units, reporter)
+    return _store(db, new_name, cnf, replace, "grammar cnf")
 
 
-def _cnf(db: Database, name: str | None, heads: PathLike | None, reporter: Reporter) -> Grammar:
+def _cnf(
+    db: Database,
+    name: str | None,
+    model: str,
+    heads: PathLike | None,
+    keep_units: bool,
+    reporter: Reporter,
+) -> Grammar:
     """The treebank's PCFG has the treebank's heads, unless `heads` names others."""
-    finder: HeadFinder | None = None
-    if heads is not None:
-        finder = HeadRules.load(heads).head_index
-    elif name is None:
-        with db.reading() as connection:
-            finder = head_finder(connection)
-    return to_cnf(get_grammar(db, name), finder, reporter)
+    if model != "pcfg" and (name is not None or heads is not None):
+        raise InputError(f"{model} has the treebanks' own rules and heads; name no others with it")
+    finder: HeadFinder | None = None if heads is None else HeadRules.load(heads).head_index
+    with db.reading() as connection:
+        if name is not None:
+            grammar = stored.load_grammar(connection, name)
+        elif model == "pcfg":
+            grammar, finder = treebank_pcfg(connection), finder or head_finder(connection)
+        else:
+            grammar = lexicalized_grammar(connection, model)
+    return to_cnf(grammar, finder, reporter, keep_units=keep_units)
 
 
 def check_stored_grammar(db: Database, name: str | None = None) -> GrammarCheck:

@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from hdstore.errors import InputError, StoreError
 from hdstore.grammars.grammar import Grammar, Production
+from hdstore.grammars.notations.dcg_rules import CYCLE_GUARD
 from hdstore.models.exact.lexicon import SmoothedLexicon
 from hdstore.models.exact.views import Row, Views
 from hdstore.parser.rules import Symbol, Word
@@ -23,7 +24,7 @@ _PROGRAM = """\
 % P = ptop(head of TOP) * product of p1(rule | label, head) * product of p2(dependent | ...).
 :- encoding(utf8).
 :- discontiguous node//4.
-:- dynamic ptop/2, p1/4, p2/5, stands_for/2.
+:- dynamic ptop/2, p1/4, p2/5, known_as/2.
 
 % Tabling makes left-recursive rules terminate.
 :- table node//4.
@@ -36,10 +37,7 @@ parse(Words, Tree, P) :-
 % node(Label, Head word, Tree, Probability given the head word)
 node(Tag, Head, [Tag,[Word]], P) --> [Word], {{ known_as(Word, Head), p1(Tag, word, Head, P) }}.
 node(Label, '', [Label,[0]], P) --> [], {{ p1(Label, empty, '', P) }}.
-
-known_as(Word, Head) :- stands_for(Word, Class), !, Head = Class.
-known_as(Word, Word) :- p1(_, word, Word, _), !.{unknown}
-
+{unknown}
 % A cycle of rules would give parses without end, so a label covers the same words at most twice.
 goes_round(Tree) :- Tree = [Label,_], within(Tree, Label, Inner), within(Inner, Label, _).
 within([_,Children], Label, Found) :-
@@ -48,16 +46,20 @@ within([_,Children], Label, Found) :-
 wordless(0).
 wordless([_,Children]) :- maplist(wordless, Children).
 """
+_UNKNOWN_WORDS = """\
+node(Tag, {0}, [Tag,[Word]], P) -->
+    [Word], {{ \\+ known_as(Word, _), p1(Tag, word, {0}, P) }}.
+"""
 
 
 def treebank_pcfg(connection: Connection) -> Grammar:
     """The `pcfg` view: relative frequencies, with the root's rules first."""
     rows = Views(connection).select("pcfg", ["label", "rule", "word", "p"])
-    _require_counts(rows)
+    require_counts(rows)
     rows.sort(key=lambda row: (row[0] != ROOT, row[0], -row[3], row[1]))
     productions = []
     for label, rule, word, p in rows:
-        rhs: Sequence[Symbol] = _children(rule) if word is None else [Word(word)] if word else []
+        rhs: Sequence[Symbol] = children_of(rule) if word is None else [Word(word)] if word else []
         productions.append(Production(label, tuple(rhs), p))
     return Grammar(ROOT, tuple(productions))
 
@@ -67,7 +69,7 @@ def headdep_dcg(
 ) -> Iterator[str]:
     """A self-contained DCG. With `words`, its tables hold only what those words need."""
     views = Views(connection)
-    _require_counts(views.select("ptop", ["head"]))
+    require_counts(views.select("ptop", ["head"]))
     spell = SmoothedLexicon(views).spell if smoothing else str
     spelled = {word: spell(normalize(word)) for word in words or ()}
     if smoothing and words is None:
@@ -97,15 +99,15 @@ def headdep_dcg(
     any_word = [each for each, shape in classes if shape is None and words is None]
     yield from _PROGRAM.format(
         kind="smoothed" if smoothing else "unsmoothed",
-        unknown="".join(f"\nknown_as(_, {prolog_atom(each)})." for each in any_word),
+        unknown="".join(_UNKNOWN_WORDS.format(prolog_atom(each)) for each in any_word),
     ).split("\n")
     for (rule, head_slot), label in rules.items():
-        yield _clause(label, _children(rule), head_slot, name(rule, head_slot))
-    yield ""
-    for word, known in spelled.items():
-        if word != known:
-            yield f"stands_for({prolog_atom(word)}, {prolog_atom(known)})."
-    yield "% ptop(Head, P)"
+        yield _clause(label, children_of(rule), head_slot, name(rule, head_slot))
+    yield "\n% known_as(Word, the word or class of unknown words that the tables have for it)"
+    in_tables = {head: head for _, _, head_slot, head, _ in p1 if head and not head_slot}
+    for word, known in (in_tables if words is None else spelled).items():
+        yield f"known_as({prolog_atom(word)}, {prolog_atom(known)})."
+    yield "\n% ptop(Head, P)"
     for head, p in ptop:
         yield f"ptop({prolog_atom(head)}, {p!r})."
     yield "\n% p1(Label, Rule, Head, P)"
@@ -131,18 +133,18 @@ def _clause(label: str, children: list[str], head_slot: int, rule: str) -> str:
     goals = [
         f"p1({prolog_atom(label)}, {rule}, {head}, R)",
         *(f"p2({rule}, {head}, {slot}, H{slot}, D{slot})" for slot in dependents),
-        "\\+ goes_round(Tree)",
+        f"\\+ {CYCLE_GUARD}(Tree)",
         f"P is {' * '.join(factors)}",
     ]
     body = ",\n    ".join([*steps, "{ " + ",\n      ".join(goals) + " }"])
     return f"node({prolog_atom(label)}, {head}, Tree, P) -->\n    {body}."
 
 
-def _children(rule: str) -> list[str]:
+def children_of(rule: str) -> list[str]:
     return rule.split(" ")[2:]
 
 
-def _require_counts(rows: list[Row]) -> None:
+def require_counts(rows: list[Row]) -> None:
     if not rows:
         raise StoreError("the store has no counted trees; load some with: hdstore load PATH")
 

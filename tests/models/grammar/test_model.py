@@ -16,6 +16,7 @@ from hdstore.grammars.notations.nltk_notation import write_nltk
 from hdstore.grammars.notations.reading import read_grammar, read_grammar_file
 from hdstore.parser.results import Sentence
 from hdstore.trees.reading import read_tree
+from hdstore.trees.tree import Tree
 from tests.grammars.helpers import (
     SENTENCES,
     model_of,
@@ -23,6 +24,7 @@ from tests.grammars.helpers import (
     random_grammar,
     sentence_probabilities,
 )
+from tests.grammars.test_course_grammars import FOLDER
 
 EXPECTED = json.loads((Path(__file__).parents[2] / "data/examples/expected.json").read_text())
 
@@ -147,3 +149,25 @@ def test_a_tree_that_several_derivations_build_has_their_sum(make_database):
     assert math.exp(model.score(tree)) == pytest.approx(0.5 * 0.25 + 0.5)
     assert [each.span for each in model.factors(tree)] == [(0, 2), (0, 1), (1, 2), (0, 2)]
     assert model.score(read_tree("(s (n a))")) == -math.inf
+
+
+def test_a_word_that_a_grammar_lacks_is_its_unk_if_it_has_one(make_database):
+    model = model_of(make_database(), "S -> it’s W [1]\nW -> <unk> [0.25] | me [0.75]")
+    for sentence, p in ("it's me", 0.75), ("it’s me", 0.75), ("it's Zoë", 0.25):
+        (best,) = parse(model, sentence).parses
+        assert best.tree.words() == sentence.split()
+        assert best.logprob == model.score(best.tree) == pytest.approx(math.log(p))
+
+
+@pytest.mark.parametrize(
+    ("noun", "event"),
+    [
+        ("spoons", "np<soup> -> n<soup> pp<spoons>"),
+        ("cooks", "pp -> prep np, which no rule builds here"),
+    ],
+)
+def test_a_tree_that_a_dcg_rules_out_has_a_factor_to_blame(make_database, noun, event):
+    model = model_of(make_database(), (FOLDER / "heads.pl").read_text())
+    phrase = f"(np (n soup) (pp (prep with) (np (n {noun}))))"
+    tree = Tree.from_nltk(nltk.Tree.fromstring(f"(s (np (n cooks)) (vp (v stir) {phrase}))"))
+    assert [each.event for each in model.factors(tree) if not each.value] == [event]

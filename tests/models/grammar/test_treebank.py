@@ -101,3 +101,63 @@ def test_a_larger_treebank_is_cut_down_to_some_words(sample_database, tmp_path):
 def test_a_store_with_no_trees(make_database):
     with pytest.raises(HdstoreError, match="no counted trees"):
         get_grammar(make_database(), None)
+
+
+def imported(database, lines, tmp_path):
+    (tmp_path / "g.txt").write_text("\n".join(lines), encoding="utf-8")
+    Store(database).import_grammar(tmp_path / "g.txt", replace=True)
+
+
+def grammar_parses(database, sentences):
+    results = Store(database).parse_many(sentences, grammar="g", k=None)
+    return [{str(each.tree): math.exp(each.logprob) for each in one.parses} for one in results]
+
+
+TELESCOPES = ["gilbert sees a man with a telescope", "a frog walks", "the zebra sees george"]
+
+
+@pytest.mark.parametrize(
+    ("smoothing", "words"), [(False, None), (True, None), (True, " ".join(TELESCOPES))]
+)
+def test_headdep_is_imported_again(telescope, tmp_path, smoothing, words):
+    imported(telescope, Store(telescope).export_headdep(smoothing=smoothing, words=words), tmp_path)
+    found = grammar_parses(telescope, TELESCOPES)
+    assert all(found) if smoothing else found[0]
+    assert found == our_parses(telescope, TELESCOPES, smoothing)
+
+
+@pytest.mark.parametrize("way", ["export_headdep", "export_cnf"])
+def test_the_samples_headdep_keeps_each_sentences_probability(make_database, tmp_path, way):
+    database = make_database(DATA / "sample.mrg")
+    store = Store(database)
+    options = {"smoothing": False} if way == "export_headdep" else {"model": "headdep"}
+    imported(database, getattr(store, way)(**options), tmp_path)
+    trees = read_trees((DATA / "sample.mrg").read_text(encoding="utf-8"), "sample")
+    sentences = [read.tree.words() for read in trees][::12]
+    ours = store.parse_many(sentences, model="headdep", smoothing=False)
+    for theirs, expected in zip(store.parse_many(sentences, grammar="g"), ours, strict=True):
+        assert theirs.logprob == pytest.approx(expected.logprob)
+
+
+@pytest.mark.parametrize("keep_units", [False, True])
+@pytest.mark.parametrize("model", ["headdep", "headhead"])
+def test_a_lexicalized_normal_form_keeps_every_parse(telescope, tmp_path, model, keep_units):
+    store = Store(telescope)
+    imported(telescope, store.export_cnf(model=model, keep_units=keep_units), tmp_path)
+    results = store.parse_many(TELESCOPES, model=model, smoothing=False, k=None)
+    expected = [{str(each.tree): math.exp(each.logprob) for each in one.parses} for one in results]
+    assert expected[0]
+    assert grammar_parses(telescope, TELESCOPES) == list(map(pytest.approx, expected))
+
+
+def test_the_textbooks_lexicalized_rule(make_database, examples):
+    database = make_database(examples / "asked.mrg", heads=examples / "textbook.heads")
+    store = Store(database)
+    store.store_cnf(new_name="g", model="headhead", keep_units=True)
+    rules = {str(each): each.p for each in get_grammar(database, "g").productions}
+    assert rules["VP<asked> -> X<V<asked>-NP^asked> NP^asked"] == 0.5
+    assert rules["X<V<asked>-NP^asked> -> V<asked> NP^asked"] == 1
+    assert rules["NP^asked -> NP<John>"] == 0.4
+    assert store.parse("Mary asked John a question", grammar="g").logprob == pytest.approx(
+        math.log(2 / 125)
+    )

@@ -1,0 +1,182 @@
+"""Finds every use of a DCG's rules: each choice of facts and of children's features that unifies.
+
+It works from the words upward until nothing is new, as Datalog's naive evaluation does.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+from hdstore.errors import InputError
+from hdstore.grammars.notations import spelling
+from hdstore.grammars.notations.arithmetic import NOT_A_PRODUCT, Product, compare, evaluate
+from hdstore.grammars.notations.dcg_arguments import Roles
+from hdstore.grammars.notations.dcg_rewriting import folded
+from hdstore.grammars.notations.dcg_rules import LOCAL, MEMBER, DcgRule, occurrences
+from hdstore.grammars.notations.draft import Draft
+from hdstore.grammars.notations.prolog_program import Predicate, Program
+from hdstore.grammars.notations.prolog_terms import Term
+from hdstore.grammars.notations.resolution import Bindings, Lookup, Row, Solver, Table, walk
+from hdstore.grammars.shapes import Shape
+from hdstore.parser.rules import Word
+
+Category = tuple[Predicate, Row]  # a nonterminal, with the values of its features
+
+_VOCABULARY = ("", 1)  # stands among the nonterminals for the grammar's words
+_STEPS_TO_KEEP_A_USE = 10
+
+
+class Use(NamedTuple):
+    """A context-free rule that a DCG rule stands for."""
+
+    lhs: Category
+    rhs: tuple[Category | Word, ...]
+    p: float | None
+    shape: Shape | None
+
+
+class Grounding:
+    def __init__(
+        self, rules: Sequence[DcgRule], program: Program, solver: Solver, draft: Draft
+    ) -> None:
+        self._solver = solver
+        self._draft = draft
+        self._facts = cache(lambda predicate: Table(program.facts(predicate)))
+        self.rules: list[DcgRule] = []
+        looked_in: dict[Predicate, Table] = {}
+        for number, rule in enumerate(rules):
+            with draft.at_line(rule.line):
+                for goal in rule.terms("lookup"):
+                    looked_in[goal.predicate] = self._lookup(goal).table or Table()
+                self.rules += folded(rule, number, self._count_facts)
+        with draft.at_line(None):
+            self.roles = Roles(self.rules, looked_in, solver)
+        self._known: defaultdict[Predicate, Table] = defaultdict(Table)
+
+    def _lookup(self, goal: Term) -> Lookup:
+        if goal.predicate == ("=", 2):
+            return Lookup(None, (goal.arguments[0], Term("list", "", goal.arguments[1:])))
+        table = None if goal.predicate in MEMBER else self._facts(goal.predicate)
+        return Lookup(table, goal.arguments)
+
+    def _count_facts(self, goal: Term) -> int:
+        table, arguments = self._lookup(goal)
+        return len(table.candidates(arguments, self._solver)) if table else 1
+
+    def uses(self) -> list[list[Use]]:
+        """Those of each rule."""
+        users: defaultdict[Predicate, dict[int, None]] = defaultdict(dict)
+        for number, rule in enumerate(self.rules):
+            for call in filter(self.roles.features, rule.calls):
+                users[call.predicate][number] = None
+            if _open_words(rule):
+                users[_VOCABULARY][number] = None
+        seen: set[Category] = set()
+        stale = dict.fromkeys(range(len(self.rules)))
+
+        def learn(category: Category) -> None:
+            if category not in seen:
+                seen.add(category)
+                self._known[category[0]].rows.append(category[1])
+                grown.add(category[0])
+
+        grown: set[Predicate] = set()
+        learn((_VOCABULARY, (Term("atom", spelling.UNKNOWN),)))
+        found: list[list[Use]] = [[] for _ in self.rules]
+        while stale:
+            grown.clear()
+            for number in stale:
+                with self._draft.at_line(self.rules[number].line):
+                    found[number] = list(self._uses_of(self.rules[number]))
+                for use in found[number]:
+                    learn(use.lhs)
+                    for word in use.rhs if _VOCABULARY in users else ():
+                        if isinstance(word, Word):
+                            learn((_VOCABULARY, (Term("atom", word.text),)))
+            stale = dict.fromkeys(
+                sorted(number for each in grown for number in users.get(each, ()))
+            )
+        return found
+
+    def _uses_of(self, rule: DcgRule) -> Iterator[Use]:
+        lookups = [self._lookup(goal) for goal in rule.terms("lookup")]
+        lookups += [Lookup(self._known[_VOCABULARY], (word,)) for word in _open_words(rule)]
+        lookup_of = {}
+        for slot, (kind, term) in enumerate(rule.children):
+            if kind == "call" and (features := self.roles.features(term)):
+                lookup_of[slot] = len(lookups)
+                lookups.append(Lookup(self._known[term.predicate], features))
+        size = len(rule.steps) + sum(len(term.arguments) for term in (rule.head, *rule.calls)) // 4
+        self._solver.spend(size)
+        for bindings, rows in self._solver.solve(lookups, {}):
+            self._solver.spend(_STEPS_TO_KEEP_A_USE + size)
+            resolve = partial(self._solver.resolved, bindings=bindings)
+            computed = self._checked(rule, bindings)
+            if computed is None:
+                continue
+            rhs: list[Category | Word] = [
+                _word(resolve(term))
+                if kind == "word"
+                else (term.predicate, rows[lookup_of[slot]] if slot in lookup_of else ())
+                for slot, (kind, term) in enumerate(rule.children)
+            ]
+            yield Use(
+                (rule.head.predicate, self.roles.values(rule.head, resolve)),
+                tuple(rhs),
+                self.roles.probability(rule, resolve, computed),
+                self.roles.shape(rule, resolve),
+            )
+
+    def _checked(self, rule: DcgRule, bindings: Bindings) -> dict[Term, Product] | None:
+        """The results of the rule's `is` goals, or None if one of its tests fails."""
+        computed: dict[Term, Product] = {}
+        for kind, term in rule.steps:
+            if kind == "compute":
+                result, value = self._solver.resolved(term, bindings).arguments
+                if result.kind != "variable" or result in computed:
+                    raise InputError(f"`is` needs a new variable on its left; {NOT_A_PRODUCT}")
+                computed[result] = evaluate(value, computed)
+                self._solver.spend(len(computed[result].variables))
+            elif kind == "compare":
+                if not compare(self._solver.resolved(term, bindings), computed):
+                    return None
+            elif kind in ("holds", "fails") and self._holds(term, bindings) != (kind == "holds"):
+                return None
+        return computed
+
+    def _holds(self, test: Term, bindings: Bindings) -> bool:
+        """Whether a test succeeds, whatever values its caller gives the rule's free variables."""
+        test = self._solver.resolved(test, bindings)
+        free = {each for each in test.variables() if not each.name.startswith(LOCAL)}
+        depends = False
+        for solution, _ in self._solver.solve([self._lookup(g) for g in test.operands(",")], {}):
+            values = {walk(each, solution) for each in free}
+            if len(values) == len(free) and all(each.kind == "variable" for each in values):
+                return True
+            depends = True
+        if depends:
+            raise InputError(
+                "this rule tests a feature that its children may leave open; "
+                "write a rule for each value instead"
+            )
+        return False
+
+
+def _open_words(rule: DcgRule) -> list[Term]:
+    """The variables that stand for any word, or for any that passes a test."""
+    bound = occurrences(rule.terms("call", "lookup"))
+    tested = occurrences(rule.terms("fails"))
+    words = [each for each in rule.terms("word") if each.kind == "variable" and each not in bound]
+    return [each for each in words if each in tested or each.name.startswith("_ ")]
+
+
+def _word(term: Term) -> Word:
+    if term.kind == "variable":
+        raise InputError(
+            f"the word {term.name.split()[0]} is a variable that no fact gives a value; look it "
+            "up, as in [W], {noun(W)}, or quote a word that starts with a capital"
+        )
+    if term.kind not in ("atom", "number"):
+        raise InputError("a word must be an atom or a number, as in [the, 'Times']")
+    return spelling.read_word(term.name)
