@@ -133,15 +133,14 @@ class _DependencyWording(_Wording):
     def _expansion(self, index: int) -> str:
         node = self._nodes[index]
         if index == 0:
-            return "the sentence has one root"
-        left = [self._nodes[child].label for child in node.children if child < node.head_child]
-        right = [self._nodes[child].label for child in node.children if child > node.head_child]
-        sides = [
-            f"{', '.join(side)} {where} it"
-            for side, where in ((left, "before"), (right, "after"))
-            if side
-        ]
-        return f"{node.head_word} has {' and '.join(sides) or 'no dependents'}"
+            return "the sentence has one root" if len(node.children) == 1 else self.rules[0]
+        sides = defaultdict(list)
+        for child in node.children:
+            if child != node.head_child:
+                side = "before" if child < node.head_child else "after"
+                sides[side].append(self._nodes[child].label)
+        dependents = " and ".join(f"{', '.join(them)} {side} it" for side, them in sides.items())
+        return f'"{node.head_word}" ({node.label}) has {dependents or "no dependents"}'
 
     def _dependent(self, word: str, label: str, parent: HeadedNode) -> str:
-        return f"{word} is the {label} of {parent.head_word}"
+        return f'{word} is the {label} of "{parent.head_word}" ({parent.label})'

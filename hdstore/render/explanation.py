@@ -7,6 +7,7 @@ from hdstore.explanation.terms import Term
 from hdstore.parser.results import Factor, Parse, log_product
 from hdstore.render import wording
 from hdstore.render.chart import draw_chart
+from hdstore.render.differences import differences
 from hdstore.render.drawing import draw_tree
 from hdstore.render.results import trouble
 from hdstore.render.text import columns, equals, fraction_text, probability, wrap
@@ -54,10 +55,13 @@ class _Text:
         fractions = explanation.fraction, explanation.second_fraction
         for number, (parse, fraction) in enumerate(zip(result.parses, fractions, strict=False), 1):
             yield self._prose(wording.reading_title(explanation, number) + ":")
-            yield draw_tree(parse.tree, self._width, finder)
+            rival = result.parses[number % len(result.parses)].tree
+            yield draw_tree(parse.tree, self._width, finder, differences(parse.tree, rival, finder))
             if facts := _facts(parse, equals(fraction)):
                 line = "   ".join(facts)
                 yield line if len(line) <= self._width else "\n".join(map(self._prose, facts))
+        if len(result.parses) > 1:
+            yield "«…» marks what the other reading lacks."
         if problem := trouble(result):
             yield self._prose(problem)
         elif result.logprob is not None and len(result.parses) > 1:

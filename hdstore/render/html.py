@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from hdstore.explanation import Explanation
-from hdstore.parser.results import Constituent, Parse, ParseResult
+from hdstore.parser.results import Parse, ParseResult
 from hdstore.render import wording
+from hdstore.render.differences import constituents, differences
 from hdstore.render.page_chart import ChartTable
 from hdstore.render.page_reasons import reasons, section
 from hdstore.render.page_tables import number
@@ -16,7 +17,7 @@ from hdstore.store.querying.examples import ExampleFinder
 from hdstore.trees.drawing.arcs import arcs_picture, dependency_arcs, tree_arcs
 from hdstore.trees.drawing.markup import DIFFERENCE_COLOUR, FONT, HEAD_COLOUR, Picture, escaped
 from hdstore.trees.drawing.svg import tree_picture
-from hdstore.trees.heads import HeadFinder, headed_nodes
+from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import Tree
 
 EXPLAINED_SENTENCES = 10  # on a page of parses; each explanation is far larger than its trees
@@ -176,18 +177,10 @@ def _reading(
 
 def _pictures(tree: Tree, rival: Tree, finder: HeadFinder | None) -> list[Picture]:
     """Its phrases and its arcs, where it has them, with what the `rival` lacks marked."""
-    words, tags = tree.words(), tree.tags()
-    if arcs := dependency_arcs(tree, finder):
-        rivals = zip(dependency_arcs(rival, finder), rival.tags(), strict=False)
-        moved = {arc.dependent for arc, _ in set(zip(arcs, tags, strict=True)) - set(rivals)}
-        return [arcs_picture(words, arcs, moved, tags)]
-    places = (place for place, node in enumerate(tree.walk()) if isinstance(node, Tree))
-    shared = set(_brackets(rival))
-    own = {place for place, one in zip(places, _brackets(tree), strict=True) if one not in shared}
-    pictures = [tree_picture(tree, finder, own)]
-    if finder and (arcs := tree_arcs(tree, finder)):
+    pictures = [tree_picture(tree, finder, differences(tree, rival, finder))]
+    if finder and not dependency_arcs(tree, finder) and (arcs := tree_arcs(tree, finder)):
         moved = {arc.dependent for arc in set(arcs) - set(tree_arcs(rival, finder))}
-        pictures.append(arcs_picture(words, arcs, moved))
+        pictures.append(arcs_picture(tree.words(), arcs, moved))
     return pictures
 
 
@@ -203,17 +196,13 @@ def _percent(p: float) -> str:
     return "&gt; 99.9%" if 0.9995 < p < 1 - 1e-12 else f"{p:.1%}"
 
 
-def _brackets(tree: Tree | None) -> list[Constituent]:
-    nodes = headed_nodes(tree, lambda label, children: 0) if tree else []
-    return [Constituent(node.label, node.start, node.stop) for node in nodes]
-
-
 def _chart(explanation: Explanation, name: str, full: bool = False) -> tuple[str, str]:
     """Its section, and the style that goes with it."""
     entries, tokens = explanation.chart, explanation.result.tokens
     if not entries:
         return "", ""
-    table = ChartTable(entries, tokens, _brackets(explanation.tree), name, full)
+    used = constituents(explanation.tree) if explanation.tree else []
+    table = ChartTable(entries, tokens, used, name, full)
     note, style = wording.chart_note(entries), table.style()
     if explanation.tree:
         note += f" The labels of {wording.first_name(explanation)} are blue."

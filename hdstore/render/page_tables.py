@@ -17,8 +17,8 @@ def number(logprob: float) -> str:
     """exp(`logprob`), with a power of ten if it is very small or very large."""
     if logprob > 9:
         tens = int(logprob / _LOG_TEN)
-        return f"{probability(logprob - tens * _LOG_TEN, 3)}&nbsp;×&nbsp;10<sup>{tens}</sup>"
-    mantissa, _, exponent = probability(logprob, 4 if logprob > 6 else 3).partition("e")
+        return f"{probability(logprob - tens * _LOG_TEN)}&nbsp;×&nbsp;10<sup>{tens}</sup>"
+    mantissa, _, exponent = probability(logprob).partition("e")
     power = f"&nbsp;×&nbsp;10<sup>{exponent.replace('-', '−')}</sup>"
     return mantissa + (power if exponent else "")
 

@@ -1,7 +1,7 @@
 """Dependencies as labelled arcs over their sentence."""
 
 from collections.abc import Collection, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from hdstore.errors import InputError
@@ -104,13 +104,19 @@ def arcs_picture(
         svg_text(x, base + 2 * _LINE - 2, t, faint) for x, t in zip(centres, tags, strict=False)
     ]
     for arc, level in levels.items():
-        shapes += _arrow(arc, centres, base, base - _STEP * level, arc.dependent in marked)
+        ends = (end for one in levels if levels[one] > level for end in one[:2] if end != NO_HEAD)
+        uprights = {centres[end] for end in ends}
+        shapes += _arrow(
+            arc, centres, uprights, base, base - _STEP * level, arc.dependent in marked
+        )
     height = base + _LINE * (2 if tags else 1) + _MARGIN
     title = "Dependencies of: " + " ".join(words)
     return Picture(rights[-1] + _MARGIN, height, title, "\n".join(shapes))
 
 
-def _arrow(arc: Arrow, centres: Sequence[float], base: int, top: int, is_marked: bool) -> list[str]:
+def _arrow(
+    arc: Arrow, centres: Sequence[float], uprights: set[float], base: int, top: int, is_marked: bool
+) -> list[str]:
     start = end = centres[arc.dependent]
     if arc.head == NO_HEAD:
         steps = f"M{end:.1f} {top + 1}V{base - 5}"
@@ -126,8 +132,15 @@ def _arrow(arc: Arrow, centres: Sequence[float], base: int, top: int, is_marked:
     return [
         svg_path(steps, colour, width),
         f'<path d="M{end:.1f} {base + 1}l-3.5 -7h7z" fill="{colour}"/>',
-        svg_text((start + end) / 2, top - 3, arc.label, style),
+        svg_text(_label_centre(start, end, uprights), top - 3, arc.label, style),
     ]
+
+
+def _label_centre(start: float, end: float, uprights: set[float]) -> float:
+    """The middle of the longest stretch of an arc that no higher arc crosses."""
+    left, right = sorted((start, end))
+    stops = [left, *sorted(x for x in uprights if left < x < right), right]
+    return sum(max(pairwise(stops), key=lambda pair: pair[1] - pair[0])) / 2
 
 
 def _levels(arcs: Sequence[Arrow], length: int) -> dict[Arrow, int]:
