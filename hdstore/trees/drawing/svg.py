@@ -54,13 +54,16 @@ def tree_svg(tree: Tree, finder: HeadFinder | None = None, marked: Collection[in
 
 
 def trees_svg(trees: Iterable[Tree], finder: HeadFinder | None = None) -> str:
-    """One document, with each tree under the last."""
+    return stacked((tree_picture(tree, finder) for tree in trees), "Parse trees").svg()
+
+
+def stacked(pictures: Iterable[Picture], title: str) -> Picture:
+    """One picture, with each of these under the last."""
     width, height, groups = 1.0, 1.0, []
-    for tree in trees:
-        picture = tree_picture(tree, finder)
+    for picture in pictures:
         groups.append(f'<g transform="translate(0 {height:.0f})">\n{picture.shapes}\n</g>')
         width, height = max(width, picture.width), height + picture.height + 2 * _MARGIN
-    return Picture(width, height, "Parse trees", "\n".join(groups)).svg()
+    return Picture(width, height, title, "\n".join(groups))
 
 
 def tree_picture(tree: Tree, finder: HeadFinder | None, marked: Collection[int] = ()) -> Picture:

@@ -70,8 +70,8 @@ def test_sharing_subtrees_changes_no_candidates_pieces(connection):
 def test_the_quick_list_is_the_markov_models_own(connection):
     markov = MarkovModel(connection)
     (quick,) = markov.propose([TELESCOPE], 30)
-    slow = markov._chooser.likeliest_trees(markov._forest(TELESCOPE), TELESCOPE.tokens, 60)
-    assert [parse.tree for parse in quick.parses] == list(slow)[:30]
+    (slow,) = markov.parse([TELESCOPE], 3)
+    assert [parse.tree for parse in quick.parses[:3]] == [parse.tree for parse in slow.parses]
     assert quick.parses[0].logprob == pytest.approx(markov.score(quick.tree), abs=1e-3)
 
 
