@@ -6,6 +6,7 @@ Of text that is meant for people, and of the figures of models that may improve,
 they are there.
 """
 
+import csv
 import gzip
 import inspect
 import io
@@ -166,6 +167,8 @@ def use_the_command_line():
         elif "--format json" in line or line.startswith("score"):
             texts = [output] if output.startswith("[") else output.splitlines()
             output = [json.loads(text) for text in texts]
+        elif "--format csv" in line:
+            output = list(csv.DictReader(output.splitlines()))
         yield f"hdstore {line}", [status, keys(output) if mark == "~" else output]
 
 
