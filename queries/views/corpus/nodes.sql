@@ -6,7 +6,7 @@ SELECT
     treebank.name AS treebank,
     node.tree_id AS tree,
     node.id AS node,
-    nullif(node.parent_id, 0) AS parent,
+    parent.id AS parent,
     nullif(node.slot, 0) AS slot,
     label.text AS label,
     rule.text AS rule,
@@ -29,9 +29,10 @@ SELECT
         SELECT nullif(said.coindex, -1) FROM node_annotation AS said WHERE said.node_id = node.id
     ) AS coindex
 FROM node
--- Told how many nodes a rule and a tree may have, SQLite finds a second node through its tree.
-INNER JOIN rule ON likelihood(node.rule_id = rule.id, 0.001)
-INNER JOIN label ON rule.label_id = label.id
+-- Told how many rules a label has, and where the nodes of a tree or a parent lie, SQLite finds a
+-- second node near the first and not by its label.
+INNER JOIN rule ON likelihood(node.rule_id = rule.id, 0.00005)
+INNER JOIN label ON likelihood(rule.label_id = label.id, 0.01)
 INNER JOIN word AS head ON node.head_id = head.id
 INNER JOIN tree ON node.tree_id = tree.id
 INNER JOIN node AS root
@@ -40,4 +41,9 @@ INNER JOIN node AS root
         AND likelihood(node.id >= root.id, 0.005)
         AND likelihood(node.id <= root.last_id, 0.005)
 INNER JOIN file ON tree.file_id = file.id
-INNER JOIN treebank ON file.treebank_id = treebank.id;
+INNER JOIN treebank ON file.treebank_id = treebank.id
+LEFT JOIN node AS parent
+    ON
+        node.parent_id = parent.id
+        AND likelihood(node.id > parent.id, 0.003)
+        AND likelihood(node.id <= parent.last_id, 0.003);

@@ -15,10 +15,10 @@ SELECT
 FROM token
 INNER JOIN node  -- the id is enough; the rest lets SQLite start from a word's or tag's nodes
     ON token.node_id = node.id AND token.tree_id = node.tree_id AND token.position = node.stop
--- Told how common a rule may be, SQLite finds a second token by its position, and not by its rule.
-INNER JOIN rule ON likelihood(node.rule_id = rule.id, 0.001)
+-- Told that a tag has many rules, SQLite finds a second token by its position and not by its tag.
+INNER JOIN rule ON likelihood(node.rule_id = rule.id, 0.00005)
+INNER JOIN label ON likelihood(rule.label_id = label.id, 0.01)
 INNER JOIN word ON rule.word_id = word.id
-INNER JOIN label ON rule.label_id = label.id
 INNER JOIN tree ON token.tree_id = tree.id
 INNER JOIN file ON tree.file_id = file.id
 INNER JOIN treebank ON file.treebank_id = treebank.id;
