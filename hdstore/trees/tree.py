@@ -30,6 +30,19 @@ class Arc(NamedTuple):
     features: dict[str, str]
 
 
+class Phrase(NamedTuple):
+    """A constituent, with its place among the words of its tree: they are `words()[start:end]`."""
+
+    label: str
+    function: str | None
+    start: int
+    end: int
+    text: str  # its words, with spaces between
+    head: str | None  # its head word; None if an empty constituent heads it
+    head_index: int | None  # of that word in `words()`
+    tree: Tree
+
+
 class Tree:
     """A label over children, which are trees or words. With no children it is an empty constituent.
 
@@ -124,6 +137,23 @@ class Tree:
             word, said = str(tag.children[0]), (tag.lemma, tag.xpos, tag.features)
             arcs.append(Arc(position, word, tag.label, relation, head, *said))
         return arcs
+
+    def phrases(self, heads: Callable[[str, tuple[str, ...]], int] | None = None) -> list[Phrase]:
+        """Each phrase below the root `TOP`, parents first, left to right.
+
+        `heads` is a store's `head_finder()`. Without it, the English head rules choose the heads
+        that the tree does not show.
+        """
+        from hdstore.trees.phrases import phrases
+
+        return phrases(self, heads)
+
+    def with_words(self, words: Iterable[str]) -> Tree:
+        """The same tree over other words."""
+        _, (shape, annotations) = self.__reduce__()
+        others = iter(words)
+        shape = tuple(next(others) if isinstance(item, str) else item for item in shape)
+        return _from_shape(shape, annotations)
 
     def to_nltk(self) -> Any:
         """The same tree as an `nltk.Tree`."""
