@@ -74,7 +74,10 @@ class Treebanks(OpenStore):
         original: bool = False,
         max_length: int | None = None,
     ) -> Iterator[str]:
-        """The text of each tree: `brackets`, `words`, `json`, `conllu` or `prolog`."""
+        """The text of each tree: `brackets`, `words`, `json`, `conllu` or `prolog`.
+
+        `heads` gives the head rules that they were loaded with.
+        """
         from hdstore.store.exporting import export
 
         return export(self.database, names, format=format, original=original, max_length=max_length)

@@ -29,6 +29,7 @@ class ExportFormat(StrEnum):
     json = "json"
     conllu = "conllu"
     prolog = "prolog"
+    heads = "heads"
 
 
 def register(app: typer.Typer) -> None:
@@ -58,7 +59,7 @@ def load(
     ] = None,
     heads: Annotated[
         str,
-        typer.Option(metavar="RULES", help="english, left, right, or a file of head rules."),
+        typer.Option(metavar="RULES", help="english, left, right, infer, or a file of head rules."),
     ] = "english",
     encoding: EncodingOption = None,
     held_out: Annotated[
@@ -122,7 +123,7 @@ def export(
         int | None, typer.Option(metavar="N", min=0, help="Only trees of at most N words.")
     ] = None,
     format: Annotated[
-        ExportFormat, typer.Option(help="How to write the trees.")
+        ExportFormat, typer.Option(help="How to write the trees; heads writes their head rules.")
     ] = ExportFormat.brackets,
     db: DbOption = None,
 ) -> None:

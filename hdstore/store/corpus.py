@@ -155,10 +155,6 @@ def stored_trees(
         yield StoredTree(tree_id, treebank_name, name, sentence, original, origin.format, finder)
 
 
-def cleaned(tree_id: int, original: str) -> Tree:
-    return read_original(original).tree
-
-
 def origins(connection: Connection) -> dict[int, Origin]:
     """By the id of the file."""
     head_rules, found = stored_head_rules(connection), {}

@@ -3,16 +3,23 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from sqlalchemy import Connection
+
 from hdstore.errors import InputError
-from hdstore.store.corpus import StoredTree, stored_trees
+from hdstore.store.corpus import StoredTree, stored_trees, treebank_ids
 from hdstore.store.database import Database
+from hdstore.store.sqlite.connections import driver
 from hdstore.trees.formats.conllu import read_block
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import ROOT, Tree, unbroken
 from hdstore.trees.writing import to_conllu, to_json, to_prolog
 
-FORMATS = ("brackets", "words", "json", "conllu", "prolog")
+FORMATS = ("brackets", "words", "json", "conllu", "prolog", "heads")
 
+_HEAD_RULES = """
+    SELECT treebank_id, text FROM file JOIN head_rules ON head_rules.id = file.head_rules_id
+    WHERE NOT dependencies ORDER BY file.id
+"""
 _SENT_ID = re.compile(r"[^\s/]+(/[^\s/]+)?")
 
 
@@ -24,19 +31,36 @@ def export(
     original: bool = False,
     max_length: int | None = None,
 ) -> Iterator[str]:
-    """The text of each tree in load order, to be followed by a line end."""
+    """The text of each tree in load order, to be followed by a line end.
+
+    The format `heads` gives one text: the head rules that the trees were loaded with.
+    """
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r}; choose one of {', '.join(FORMATS)}")
-    if original and format == "words":
+    if original and format in ("words", "heads"):
         raise InputError(
             f"the {format} format has no place for traces and function tags; leave out --original"
         )
     with database.reading() as connection:
         trees = stored_trees(connection, names, max_length)
-        if format == "conllu":
+        if format == "heads":
+            yield _head_rules(connection, names)
+        elif format == "conllu":
             yield from _conllu(trees, original)
         else:
             yield from (_text(stored, format, original) for stored in trees)
+
+
+def _head_rules(connection: Connection, names: Iterable[str]) -> str:
+    """Those of a treebank's latest file, if its files differ."""
+    chosen = treebank_ids(connection, names)
+    latest = dict(driver(connection).execute(_HEAD_RULES))
+    texts = {text for key, text in latest.items() if key in chosen or not chosen}
+    if len(texts) > 1:
+        raise InputError("these treebanks have different head rules; name one of them")
+    if not texts:
+        raise InputError("only phrase-structure trees have head rules; load or name some")
+    return str(texts.pop()).rstrip("\n")
 
 
 def _conllu(trees: Iterable[StoredTree], original: bool) -> Iterator[str]:

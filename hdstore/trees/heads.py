@@ -91,6 +91,17 @@ class HeadRules:
         """Whether the table says how to head `label`. The root needs no line."""
         return label == ROOT or label in self._searches or _ANY_LABEL in self._searches
 
+    @property
+    def labels(self) -> set[str]:
+        """Every label that the table names, as a parent or as a child."""
+        children = (search.labels for searches in self._searches.values() for search in searches)
+        return set(self._searches).union(*children) - {_ANY_LABEL}
+
+    def match(self, label: str, child_labels: tuple[str, ...]) -> bool:
+        """Whether a line names one of these children, or is meant for any."""
+        searches = self._searches.get(label) or self._searches.get(_ANY_LABEL, [])
+        return any(not labels or not labels.isdisjoint(child_labels) for _, labels in searches)
+
     def head_index(self, label: str, child_labels: tuple[str, ...]) -> int:
         """Which child is the head, counting from 0."""
         if len(child_labels) < 2:
