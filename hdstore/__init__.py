@@ -8,30 +8,39 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hdstore.api import Store, open, open_sample
+    from hdstore.api.fetching import Fetched
     from hdstore.errors import HdstoreError, InputError, StoreError
-    from hdstore.evaluation.parseval import evaluate, evaluate_files
-    from hdstore.evaluation.scores import Scores
+    from hdstore.evaluation.attachment import evaluate_dependencies
+    from hdstore.evaluation.files import evaluate_files
+    from hdstore.evaluation.parseval import evaluate
+    from hdstore.evaluation.scores import DependencyScores, Scores
     from hdstore.explanation import Explanation
     from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult
     from hdstore.progress import Reporter
     from hdstore.store.corpus import Treebank
+    from hdstore.store.fetching.catalog import PublicTreebank, public_treebanks
     from hdstore.store.loading.treebanks import LoadSummary
     from hdstore.store.querying.rows import Rows
     from hdstore.text.prose import tokenize
+    from hdstore.trees.dependencies import dependency_tree
     from hdstore.trees.reading import read_tree
-    from hdstore.trees.tree import Tree
+    from hdstore.trees.tree import Arc, Tree
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Arc",
     "ChartEntry",
+    "DependencyScores",
     "Explanation",
     "Factor",
+    "Fetched",
     "HdstoreError",
     "InputError",
     "LoadSummary",
     "Parse",
     "ParseResult",
+    "PublicTreebank",
     "Reporter",
     "Rows",
     "Scores",
@@ -39,10 +48,13 @@ __all__ = [
     "StoreError",
     "Tree",
     "Treebank",
+    "dependency_tree",
     "evaluate",
+    "evaluate_dependencies",
     "evaluate_files",
     "open",
     "open_sample",
+    "public_treebanks",
     "read_tree",
     "tokenize",
 ]
@@ -51,17 +63,22 @@ __all__ = [
 _HOMES = {
     "api": ("Store", "open", "open_sample"),
     "text.prose": ("tokenize",),
+    "api.fetching": ("Fetched",),
     "errors": ("HdstoreError", "InputError", "StoreError"),
-    "evaluation.parseval": ("evaluate", "evaluate_files"),
-    "evaluation.scores": ("Scores",),
+    "evaluation.attachment": ("evaluate_dependencies",),
+    "evaluation.files": ("evaluate_files",),
+    "evaluation.parseval": ("evaluate",),
+    "evaluation.scores": ("DependencyScores", "Scores"),
     "explanation": ("Explanation",),
     "parser.results": ("ChartEntry", "Factor", "Parse", "ParseResult"),
     "progress": ("Reporter",),
     "store.corpus": ("Treebank",),
+    "store.fetching.catalog": ("PublicTreebank", "public_treebanks"),
     "store.loading.treebanks": ("LoadSummary",),
     "store.querying.rows": ("Rows",),
+    "trees.dependencies": ("dependency_tree",),
     "trees.reading": ("read_tree",),
-    "trees.tree": ("Tree",),
+    "trees.tree": ("Arc", "Tree"),
 }
 
 if not TYPE_CHECKING:  # hidden, so that a type checker still catches a misspelt name

@@ -6,7 +6,9 @@ Each method imports what it needs, so that no command pays for another.
 from __future__ import annotations
 
 from hdstore.api.base import PathLike
+from hdstore.api.evaluating import Evaluating
 from hdstore.api.explaining import Explaining
+from hdstore.api.fetching import Fetching
 from hdstore.api.grammars import Grammars
 from hdstore.api.parsing import Parsing
 from hdstore.api.querying import Querying
@@ -29,7 +31,9 @@ def open_sample(*, reporter: Reporter = SILENT) -> Store:
     return Store(sample.open_sample(reporter), reporter)
 
 
-class Store(Treebanks, Querying, Searching, Grammars, Training, Parsing, Explaining):
+class Store(
+    Fetching, Treebanks, Querying, Searching, Grammars, Training, Parsing, Evaluating, Explaining
+):
     """Treebanks, their counts and the models over them. Get one from `hdstore.open`.
 
     Each call sees the store as it is when the call begins, whoever has changed it. The methods
