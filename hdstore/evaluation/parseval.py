@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import compress
-from typing import Any
 
 from hdstore.errors import InputError
 from hdstore.evaluation.alignment import Pair, pairs_of_trees, word_difference
@@ -94,10 +93,3 @@ def _add_brackets(scores: Scores, gold: Counter[Bracket], test: Counter[Bracket]
             tally.gold += gold[bracket]
             tally.test += test[bracket]
             tally.matched += min(gold[bracket], test[bracket])
-
-
-def evaluate_files(*arguments: Any, **options: Any) -> Any:
-    """Has moved to `files`."""
-    from hdstore.evaluation import files
-
-    return files.evaluate_files(*arguments, **options)
