@@ -30,7 +30,9 @@ def wrap(text: str, width: int, hanging: int = 0) -> list[str]:
     options = textwrap.TextWrapper(
         max(width, hanging + 1), subsequent_indent=" " * hanging, break_on_hyphens=False
     )
-    return options.wrap(printable(text)) or [""]
+    # textwrap counts characters, so a wide one is given a filler that printable text cannot hold.
+    filled = "".join(char + "\0" * (display_width(char) - 1) for char in printable(text))
+    return [line.replace("\0", "") for line in options.wrap(filled)] or [""]
 
 
 def place(pieces: Iterable[tuple[int, str]]) -> str:

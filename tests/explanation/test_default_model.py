@@ -71,3 +71,37 @@ def test_a_level_is_said_from_its_features():
     level = Level(1, "word", ("side", "head_lemma", "tag"), True, None)
     assert conditions(level, at_root=False) == "the tag, head word, side and head lemma"
     assert conditions(Level(2, "sibling", (), False, 1), at_root=False) == "nothing"
+
+
+def test_a_dependency_tree_is_explained_by_its_words_and_relations(cli, tmp_path):
+    rows = [("The", "DET", 2, "det"), ("moths", "NOUN", 3, "nsubj"), ("rest", "VERB", 0, "root")]
+    (tmp_path / "moths.conllu").write_text(
+        "".join(
+            f"{at}\t{word}\t_\t{tag}\t_\t_\t{head}\t{relation}\t_\t_\n"
+            for at, (word, tag, head, relation) in enumerate(rows, 1)
+        )
+    )
+    cli("load", "moths.conllu")
+    flat = "(root (det (DET The)) (nsubj (NOUN moths)) (VERB rest))"
+    text = cli("explain", "--tree", flat).stdout
+    assert "┌─ «The»  DET   det" in text
+    assert '"rest" (root) has det, nsubj before it' in text
+    assert 'The/DET is the det of "moths" (nsubj)' in text
+    page = cli("explain", "--tree", flat, "--format", "html").stdout
+    assert re.findall('class="marked"[^>]*>(.*?)<', page) == ["The", "det"] * 2
+
+
+def test_the_counts_come_from_the_views_that_the_text_names(cli, examples):
+    cli("load", examples / "arrow.mrg", "--heads", examples / "textbook.heads")
+    asked = "explain", "time flies like an arrow", "--full"
+    before = " ".join(cli(*asked).stdout.split())
+    assert "markov_p1, markov_p2 and markov_ptop" in before
+    for statement in (
+        "CREATE TABLE mine AS SELECT * FROM markov_p1",
+        "UPDATE mine SET total = 777",
+        "DROP VIEW markov_p1",
+        "CREATE VIEW markov_p1 AS SELECT * FROM mine",
+    ):
+        assert cli("sql", "--write", statement).exit_code == 0
+    assert "777" not in before
+    assert "of 777 times" in " ".join(cli(*asked).stdout.split())

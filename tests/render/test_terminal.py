@@ -11,7 +11,7 @@ from hdstore import ChartEntry, Tree, read_tree
 from hdstore.render.chart import draw_chart
 from hdstore.render.drawing import draw_tree
 from hdstore.render.explanation import explanation_text
-from hdstore.render.text import probability
+from hdstore.render.text import probability, wrap
 from hdstore.text.tables import display_width
 
 
@@ -55,6 +55,10 @@ def test_a_word_cannot_command_the_terminal():
 @pytest.mark.parametrize("text", ["1", "0.0084", "0.001", "3.6e-4", "2.304e-8", "9e-361", "1e-5"])
 def test_probabilities_do_not_underflow(text):
     assert probability(float(Decimal(text).ln())) == text
+
+
+def test_wide_characters_count_twice_in_wrapping():
+    assert wrap("夜中 夜中 夜中", 10) == ["夜中 夜中", "夜中"]
 
 
 def test_a_chart():
