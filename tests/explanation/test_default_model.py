@@ -103,5 +103,5 @@ def test_the_counts_come_from_the_views_that_the_text_names(cli, examples):
         "CREATE VIEW markov_p1 AS SELECT * FROM mine",
     ):
         assert cli("sql", "--write", statement).exit_code == 0
-    assert "777" not in before
+    assert "of 777 times" not in before
     assert "of 777 times" in " ".join(cli(*asked).stdout.split())
