@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from hdstore.errors import InputError
 from hdstore.store.querying.catalog import did_you_mean, relations
+from hdstore.store.querying.regexes import FUNCTION_FAILED, regex_functions
 from hdstore.store.querying.rows import Row, Rows
 from hdstore.store.sqlite.connections import connect, driver
 from hdstore.store.sqlite.failures import explained, result_code
@@ -41,7 +41,6 @@ _MISTAKES = (
     sqlite3.SQLITE_TOOBIG,
 )
 # The driver says only this, whether a pattern was bad, its text was, or Ctrl-C was pressed.
-_FUNCTION_FAILED = "user-defined function raised exception"
 _MAPPED_BYTES = 1 << 30  # spares a new connection a system call for each page that it reads
 _BLANK = r"(?:\s|--[^\n]*+|/\*.*?(?:\*/|\Z))*+"
 _EMPTY_STATEMENT = re.compile(_BLANK + ";?", re.DOTALL)
@@ -83,7 +82,7 @@ def reading(db: Database) -> Iterator[sqlite3.Connection]:
         db.guarding(),
         explained(db.path),
         closing(db.connect()) as connection,
-        _regexp_operator(connection),
+        regex_functions(connection),
     ):
         connection.execute("PRAGMA query_only = ON")
         if not db.read_only:  # with no lock the file may shrink, and reading its map would crash
@@ -92,44 +91,6 @@ def reading(db: Database) -> Iterator[sqlite3.Connection]:
         connection.set_authorizer(_authorize_reading)
         with _explained_mistakes(connection):
             yield connection
-
-
-def add_regexp(connection: sqlite3.Connection) -> Callable[[], BaseException]:
-    """Defines REGEXP, which SQLite leaves to the application. The result tells why it failed."""
-    compiled = lru_cache(maxsize=256)(re.compile)
-    answers, problem = 0, ""
-
-    @lru_cache(maxsize=0)  # keeps nothing, but counts each call before Ctrl-C can end it
-    def regexp(pattern: str | None, text: object) -> bool | None:
-        nonlocal answers, problem
-        found = None
-        if pattern is not None and text is not None:
-            try:
-                found = compiled(pattern).search(str(text)) is not None
-            except Exception as error:
-                problem = f"bad regular expression {pattern!r}: {error}"
-                raise
-        answers += 1
-        return found
-
-    def failure() -> BaseException:
-        if regexp.cache_info().misses == answers:  # so the driver could not make the call
-            return InputError("REGEXP was given text that is not UTF-8; hex() shows its bytes")
-        return InputError(problem) if problem else KeyboardInterrupt()
-
-    connection.create_function("regexp", 2, regexp, deterministic=True)
-    return failure
-
-
-@contextmanager
-def _regexp_operator(connection: sqlite3.Connection) -> Iterator[None]:
-    failure = add_regexp(connection)
-    try:
-        yield
-    except sqlite3.OperationalError as error:
-        if str(error) == _FUNCTION_FAILED:
-            raise failure() from None
-        raise
 
 
 @contextmanager
@@ -174,7 +135,7 @@ def _execute_all(
     connection: sqlite3.Connection, statements: list[str], parameters: Parameters
 ) -> Rows:
     before = connection.total_changes
-    with _regexp_operator(connection):
+    with regex_functions(connection):
         for statement in statements:
             with _explained_mistakes(connection, statement):
                 cursor = connection.execute(statement, parameters)
@@ -200,7 +161,7 @@ def _mistake(error: Exception, connection: sqlite3.Connection, statement: str) -
     refused = code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH) or "cannot VACUUM" in message
     if refused and connection.execute("PRAGMA query_only").fetchone()[0]:
         return "this statement could change a file or a setting, so it needs --write"
-    if message == _FUNCTION_FAILED or code not in _MISTAKES:
+    if message == FUNCTION_FAILED or code not in _MISTAKES:
         return None
     return message + _hint(message, connection, statement)
 
