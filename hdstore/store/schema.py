@@ -1,6 +1,8 @@
 """The tables for sources and normalized trees. Tables are singular; views for people are plural."""
 
-from sqlalchemy import REAL, Column, ForeignKey, Index, Integer, MetaData, Table, Text
+from sqlalchemy import REAL, Column, Computed, ForeignKey, Index, Integer, MetaData, Table, Text
+
+from hdstore.limits import ORIGINAL_NODE_BITS
 
 metadata = MetaData()
 
@@ -180,6 +182,33 @@ tree_text = Table(
     key("tree_id"),
     string("text", nullable=True),
     string("metadata", nullable=True),  # a JSON object
+)
+
+# The trees as they were read, for searching: labels are whole, and a trace is a word.
+original_label = Table("original_label", metadata, key("id"), string("text", unique=True))
+
+original_word = Table(
+    "original_word", metadata, key("id"), string("text", unique=True), string("normalized")
+)
+
+# It reads like `node`. Distances are stored in place of ids, since they take far less room.
+original_node = Table(
+    "original_node",
+    metadata,
+    key("id"),  # its tree's id, then its place in preorder in the lowest bits
+    number("to_parent"),
+    number("to_last"),
+    number("to_head"),
+    number("slot"),
+    number("label_id"),
+    number("start"),
+    number("stop"),
+    number("head_id"),  # in original_word; 0 for none
+    number("head_position"),  # of the head word in `token`; 0 for a trace
+    Column("tree_id", Integer, Computed(f"id >> {ORIGINAL_NODE_BITS}")),
+    Column("parent_id", Integer, Computed("iif(slot, id - to_parent, 0)")),
+    Column("last_id", Integer, Computed("id + to_last")),
+    Column("head_node_id", Integer, Computed("id + to_head")),
 )
 
 # Events are kept for counted trees only, and clustered by head word.

@@ -14,11 +14,13 @@ from hdstore.store.corpus import Origin
 from hdstore.store.loading.annotations import Annotations, Rows, insert_annotations
 from hdstore.store.loading.counting import BATCH_NODES, Counts, ModelTables
 from hdstore.store.loading.nodes import Integers, node_rows
+from hdstore.store.loading.originals import ORIGINAL_NODE, Originals
 from hdstore.store.loading.vocabulary import Production, Vocabulary, headed_rules, next_id_of
 from hdstore.store.sqlite.bulk import insert_integers
 from hdstore.store.sqlite.connections import driver
 from hdstore.trees.annotation import Sentence
 from hdstore.trees.heads import Choice, tag_index
+from hdstore.trees.reading import as_brackets
 from hdstore.trees.tree import Tree, unbroken
 
 
@@ -39,6 +41,7 @@ class Batch:
         self._uses: list[int] = []  # for each node, the number of its production
         self._trees: list[tuple[int, int, int]] = []  # id, number of nodes, root's id
         self._annotations = Annotations()
+        self.originals = Originals()
 
     def __len__(self) -> int:
         return len(self._uses)
@@ -46,7 +49,7 @@ class Batch:
     def accepts(self, origin: Origin) -> bool:
         return origin == self.origin and len(self) < BATCH_NODES
 
-    def add(self, tree_id: int, sentence: Sentence, root_id: int) -> TreeRow:
+    def add(self, tree_id: int, sentence: Sentence, original: str, root_id: int) -> TreeRow:
         """The tree must be cleaned, so that a word is always the one child of a tag."""
         productions, uses = self.productions, self._uses
         distinct, annotated = self._annotations.distinct, self._annotations.of_node
@@ -74,6 +77,9 @@ class Batch:
         text = " ".join(words)
         if text.count(" ") >= len(words):
             text = " ".join(map(unbroken, words))
+        if not dependencies:
+            brackets = as_brackets(self.origin.format, original, sentence)
+            self.originals.add(tree_id, brackets, text, len(words))
         return TreeRow(text, len(words), root_id)
 
     def vocabulary(self, connection: sqlite3.Connection) -> Vocabulary:
@@ -118,11 +124,11 @@ class Deriver:
         for index in self._dropped_indexes:
             index.drop(connection, checkfirst=True)
 
-    def add(self, tree_id: int, sentence: Sentence, origin: Origin) -> TreeRow:
+    def add(self, tree_id: int, sentence: Sentence, original: str, origin: Origin) -> TreeRow:
         if self._batch is None or not self._batch.accepts(origin):
             self._write_batch()
             self._batch = Batch(origin)
-        return self._batch.add(tree_id, sentence, self._first_id + len(self._batch))
+        return self._batch.add(tree_id, sentence, original, self._first_id + len(self._batch))
 
     def finish(self, reporter: Reporter) -> None:
         reporter.progress("Counting", 0, None)
@@ -142,6 +148,7 @@ class Deriver:
         nodes = batch.nodes(vocabulary)
         insert_integers(raw, schema.node, nodes)
         insert_annotations(raw, batch.annotation_rows(raw, nodes, store_terms=True))
+        insert_integers(raw, ORIGINAL_NODE, batch.originals.rows(raw, nodes, store_texts=True))
         self._first_id += len(nodes)
         self.choices += batch.choices()
         if batch.origin.counted:

@@ -21,6 +21,7 @@ from hdstore.store.loading.counting import (
 from hdstore.store.loading.deriving import Batch
 from hdstore.store.loading.events import EVENTS
 from hdstore.store.loading.nodes import Integers
+from hdstore.store.loading.originals import trees_with_other_rows
 from hdstore.store.loading.rebuilding import (
     STRAY_SOURCES,
     report_replaced_views,
@@ -111,13 +112,16 @@ def _tree_problems(connection: Connection, reporter: Reporter) -> Iterator[str]:
         for table, rows in batch.annotation_rows(raw, nodes, store_terms=False).items():
             wrong_trees[table.name] += _trees_with_wrong_rows(raw, table, rows, nodes)
             sizes[table] += len(rows)
+        originals = batch.originals.rows(raw, nodes, store_texts=False)
+        wrong_trees["original_node"] += trees_with_other_rows(raw, originals)
+        sizes[schema.original_node] += len(originals)
     for name, trees in wrong_trees.items():
         if trees:
             others = f" and {len(trees) - 1:,} more" if trees[1:] else ""
             yield f"{name}: differs from the original text of tree {trees[0]}{others}"
     if (stored := _count(raw, "node")) != sizes[schema.node]:
         yield f"node: the trees have {sizes[schema.node]:,} nodes, but {stored:,} are stored"
-    for table in ANNOTATION_TABLES:
+    for table in (*ANNOTATION_TABLES, schema.original_node):
         if not wrong_trees[table.name] and (stray := _count(raw, table.name) - sizes[table]):
             yield f"{table.name}: rows that belong to nothing: {stray:,}"
 
@@ -131,7 +135,7 @@ def _batches(connection: Connection, reporter: Reporter, misworded: list[int]) -
                 yield batch
             batch = Batch(source.origin)
         root_id = source.row.root_id if isinstance(source.row.root_id, int) else 0
-        if batch.add(source.id, source.sentence, root_id) != source.row:
+        if batch.add(source.id, source.sentence, source.original, root_id) != source.row:
             misworded.append(source.id)
     if batch is not None:
         yield batch

@@ -19,6 +19,9 @@ from hdstore.trees.annotation import Sentence
 _NORMALIZED_TABLES = (
     *ANNOTATION_TABLES,
     schema.term,
+    schema.original_node,
+    schema.original_label,
+    schema.original_word,
     schema.node,
     schema.rule_child,
     schema.rule,
@@ -49,6 +52,7 @@ STRAY_SOURCES = (
 class SourceTree(NamedTuple):
     id: int
     sentence: Sentence
+    original: str
     origin: Origin
     row: TreeRow  # as it is stored now
 
@@ -74,7 +78,7 @@ def derive_again(connection: Connection, models: ModelTables, reporter: Reporter
     deriver, trees = Deriver(connection, models), 0
     with collector_paused():
         for source in source_trees(connection, reporter, "Rebuilding"):
-            row = deriver.add(source.id, source.sentence, source.origin)
+            row = deriver.add(source.id, source.sentence, source.original, source.origin)
             if row != source.row:
                 driver(connection).execute(
                     "UPDATE tree SET sentence = ?, length = ?, root_id = ? WHERE id = ?",
@@ -94,7 +98,8 @@ def source_trees(connection: Connection, reporter: Reporter, task: str) -> Itera
     while page := raw.execute(_SOURCE_TREES, (tree_id, _ROWS_AT_ONCE)).fetchall():
         for tree_id, original, file_id, *row in page:
             origin = by_file[file_id]
-            yield SourceTree(tree_id, origin.read(tree_id, original), origin, TreeRow(*row))
+            sentence = origin.read(tree_id, original)
+            yield SourceTree(tree_id, sentence, original, origin, TreeRow(*row))
         done += len(page)
         reporter.progress(task, done, total)
 

@@ -15,10 +15,12 @@ from hdstore.errors import InputError, StoreError
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import Origin, Treebank, treebank_ids, treebanks
 from hdstore.store.database import Database, driver
+from hdstore.store.loading import heading
 from hdstore.store.loading.annotations import delete_annotations
 from hdstore.store.loading.counting import ModelTables, node_ranges, uncount_trees
 from hdstore.store.loading.deriving import Deriver
 from hdstore.store.loading.intake import IncomingFile, gathered, is_pipe
+from hdstore.store.loading.originals import id_ranges
 from hdstore.store.loading.vocabulary import next_id_of, remove_unused
 from hdstore.store.sqlite.bulk import as_json, collector_paused
 from hdstore.text.files import STDIN, PathLike, display_name, is_url
@@ -28,7 +30,6 @@ from hdstore.trees.heads import HeadRules
 from hdstore.trees.reading import read_trees
 
 _TREES_BETWEEN_REPORTS = 500
-_OWN_HEADS = HeadRules.from_text("# A dependency tree has its own heads.\n* left\n", "own")
 _INSERT_TREE = """
     INSERT INTO tree (id, file_id, line, name, original, sentence, length, root_id)
     VALUES (?, ?, ?, ?, ?, ?, ?, ?)
@@ -100,21 +101,18 @@ def load(
     paths = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     with database.attempting():
         summary = LoadSummary(_treebank_name(name, paths), held_out)
-        rules = _head_rules(heads, encoding)
+        rules = None if heads == heading.INFER else heading.named_rules(heads, encoding)
         chosen = None if format is None else format_named(format)
-        with (
-            gathered(paths, encoding, reporter) as files,
-            database.writing(f"load {summary.treebank}") as connection,
-            collector_paused(),
-        ):
-            outdated = _outdated_files(driver(connection), files, replace)
-            if name is None and len(homes := {old.treebank for old in outdated}) == 1:
-                summary.treebank = homes.pop()  # a corrected file stays where it was
-            _remove_files(connection, models, [old.id for old in outdated])
-            summary.replaced_files = len(outdated)
-            _Load(connection, models, summary, chosen, rules, empties, skip_bad, reporter).run(
-                files
-            )
+        with gathered(paths, encoding, reporter) as files, collector_paused():
+            rules = rules or heading.inferred_rules(files, chosen, empties, reporter)
+            with database.writing(f"load {summary.treebank}") as connection:
+                outdated = _outdated_files(driver(connection), files, replace)
+                if name is None and len(homes := {old.treebank for old in outdated}) == 1:
+                    summary.treebank = homes.pop()  # a corrected file stays where it was
+                _remove_files(connection, models, [old.id for old in outdated])
+                summary.replaced_files = len(outdated)
+                options = chosen, rules, empties, skip_bad
+                _Load(connection, models, summary, *options, reporter).run(files)
     _report_changed_options(outdated, rules, held_out, reporter)
     return summary
 
@@ -160,6 +158,7 @@ class _Load:
             first = summary.bad_trees[0]
             raise InputError(f"{first.problem} (no tree could be read)", first.source, first.line)
         self._deriver.finish(self.reporter)
+        heading.report_fit(self._raw, self.heads, self._deriver.choices, self.reporter)
         (summary.new_rules,) = self._raw.execute(
             "SELECT count(*) FROM rule WHERE id >= ? AND +word_id IS NULL", [first_new_rule]
         ).fetchone()
@@ -180,7 +179,7 @@ class _Load:
         summary = self.summary
         text = file.text()
         format = self.format or format_of(text, file.name)
-        heads = _OWN_HEADS if format.dependencies else self.heads
+        heads = heading.OWN_HEADS if format.dependencies else self.heads
         origin = Origin(format, heads, not summary.held_out)
         on_bad = summary.bad_trees.append if self.skip_bad else None
         file_id, tree_id = next_id_of(self._raw, "file"), next_id_of(self._raw, "tree")
@@ -199,7 +198,7 @@ class _Load:
                 continue
             if origin.counted and summary.trees == trees_before:
                 _refuse_mixture(self._raw, file.name, format)
-            derived = self._deriver.add(tree_id, sentence, origin)
+            derived = self._deriver.add(tree_id, sentence, original, origin)
             rows.append((tree_id, file_id, line, name, original, *derived))
             tree_id += 1
             summary.trees += 1
@@ -209,7 +208,7 @@ class _Load:
         self._write_trees(rows, file.size)
         if summary.trees > trees_before:
             summary.files += 1
-            ids = file_id, self._treebank_id, self._head_rules_id(heads)
+            ids = file_id, self._treebank_id, heading.stored_id(self._raw, heads, self.reporter)
             row = (*ids, file.path, file.sha256, format.name, format.dependencies)
             self._raw.execute(_INSERT_FILE, row)
 
@@ -234,22 +233,6 @@ class _Load:
                 f"{remedy} --held-out, or choose another --name"
             )
         return int(treebank_id)
-
-    def _head_rules_id(self, heads: HeadRules) -> int:
-        stored = dict(self._raw.execute("SELECT text, id FROM head_rules"))
-        if heads.text in stored:
-            return int(stored[heads.text])
-        if heads is not _OWN_HEADS and stored.keys() - {_OWN_HEADS.text}:
-            self.reporter.notice(
-                f"The head rules '{heads.name}' differ from those of the trees already "
-                "stored. Each file keeps its own; --heads chooses them."
-            )
-        rules_id = next_id_of(self._raw, "head_rules")
-        self._raw.execute(
-            "INSERT INTO head_rules (id, name, text) VALUES (?, ?, ?)",
-            (rules_id, Path(heads.name).name, heads.text),
-        )
-        return rules_id
 
 
 def _refuse_mixture(connection: sqlite3.Connection, name: str, format: Format) -> None:
@@ -279,16 +262,6 @@ def _stem(given: PathLike) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
-def _head_rules(heads: PathLike, encoding: str | None) -> HeadRules:
-    """`encoding` is the trees'. The rules may be in it too, but are more often in UTF-8."""
-    try:
-        return HeadRules.load(heads)
-    except InputError:
-        if encoding is None:
-            raise
-        return HeadRules.load(heads, encoding)
-
-
 def _outdated_files(
     connection: sqlite3.Connection, files: Sequence[IncomingFile], replace: bool
 ) -> list[_StoredFile]:
@@ -311,7 +284,7 @@ def _report_changed_options(
     replaced: Sequence[_StoredFile], heads: HeadRules, held_out: bool, reporter: Reporter
 ) -> None:
     """An option is easily forgotten when a file is corrected long after its first load."""
-    if any(old.head_rules not in (heads.text, _OWN_HEADS.text) for old in replaced):
+    if any(old.head_rules not in (heads.text, heading.OWN_HEADS.text) for old in replaced):
         reporter.notice(f"What was replaced had other head rules; now they are '{heads.name}'.")
     if any(old.held_out != held_out for old in replaced):
         was, now = ("counted", "held out") if held_out else ("held out", "counted")
@@ -329,6 +302,7 @@ def _remove_files(connection: Connection, models: ModelTables, file_ids: Sequenc
     uncount_trees(connection, models, tree_ids)
     ranges = node_ranges(raw, tree_ids)
     delete_annotations(raw, tree_ids, ranges)
+    raw.executemany("DELETE FROM original_node WHERE id BETWEEN ? AND ?", id_ranges(tree_ids))
     raw.executemany("DELETE FROM node WHERE id BETWEEN ? AND ?", ranges)
     raw.execute(f"DELETE FROM tree WHERE file_id IN {chosen}", files)
     raw.execute(f"DELETE FROM file WHERE id IN {chosen}", files)

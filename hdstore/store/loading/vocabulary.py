@@ -32,6 +32,8 @@ UNUSED = {
         NOT EXISTS (SELECT 1 FROM rule WHERE rule.word_id = word.id)
         AND (text != '' OR NOT EXISTS (SELECT 1 FROM rule WHERE word_id IS NULL AND arity = 0))
     """,
+    "original_label": "id NOT IN (SELECT label_id FROM original_node)",
+    "original_word": "id NOT IN (SELECT head_id FROM original_node WHERE NOT to_last)",
     "term": """
         id NOT IN (SELECT function_id FROM node_annotation)
         AND id NOT IN (SELECT relation_id FROM token WHERE relation_id)
