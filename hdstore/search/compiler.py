@@ -1,124 +1,210 @@
-"""Turns a pattern into one SELECT over the node table.
+"""Turns a pattern into the FROM and WHERE of one SELECT.
 
 A relation becomes an EXISTS, so that independent relations cost their sum and not their product.
 It becomes a join where later parts need the nodes that it names, or where nothing follows it.
 """
 
-import sqlite3
+from __future__ import annotations
+
+from collections.abc import Sequence
+from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field
 from itertools import count
 from textwrap import indent
 
-from hdstore.search.descriptions import Vocabulary, quoted
-from hdstore.search.pattern import AnyOf, Condition, Link, Node, Not
-from hdstore.search.relations import Place
-from hdstore.search.start import choose_start
-
-
-@dataclass(frozen=True)
-class Query:
-    """`sql` gives tree, node and is_word for each match, then the node of each of `names`."""
-
-    sql: str
-    names: tuple[str, ...]
+from hdstore.search.descriptions import quoted
+from hdstore.search.pattern import (
+    ANY,
+    AnyOf,
+    Capture,
+    Condition,
+    Has,
+    HasTextOf,
+    IsRoot,
+    Link,
+    Maybe,
+    Node,
+    Not,
+    allows_word,
+    given,
+    used,
+)
+from hdstore.search.relations import SAME, Place
+from hdstore.search.tables import Tables
 
 
 @dataclass
-class _Select:
-    named: dict[str, Place]
-    tables: list[str] = field(default_factory=list)
+class Select:
+    """Every test is true or false, and never NULL, so that NOT means what it says."""
+
+    named: dict[str, Place] = field(default_factory=dict)
+    variables: dict[str, str] = field(default_factory=dict)  # the SQL for each one's value
+    joins: list[str] = field(default_factory=list)
     tests: list[str] = field(default_factory=list)
 
-    def body(self) -> str:
+    def inner(self) -> Select:
+        return Select(dict(self.named), dict(self.variables))
+
+    def join(self, table: str) -> None:
         # CROSS JOIN holds SQLite to the pattern's order, in which each table has a range of ids.
-        tables = "\nCROSS JOIN ".join(self.tables)
-        return f"FROM {tables}\nWHERE {self.conjunction()}"
+        self.joins.append(f"{'CROSS JOIN' if self.joins else 'FROM'} {table}")
+
+    def left_join(self, table: str) -> None:
+        self.joins = self.joins or ["FROM (SELECT 1)"]
+        self.joins.append(f"LEFT JOIN {table}")
 
     def conjunction(self) -> str:
-        tests = "\nAND ".join(test for test in self.tests if test != "1") or "1"
-        return indent(tests, "  ").lstrip()
+        tests = dict.fromkeys(test for test in self.tests if test != "1")
+        return indent("\nAND ".join(tests) or "1", "  ").lstrip()
+
+    def sql(self, columns: str) -> str:
+        return "\n".join((f"SELECT {columns}", *self.joins, f"WHERE {self.conjunction()}"))
 
 
-def compile_pattern(
-    pattern: Node, store: sqlite3.Connection | None = None, treebank: str | None = None
-) -> Query:
-    """Given the `store`, the query is fitted to its labels, words and indexes."""
-    compiler = _Compiler(Vocabulary(store))
-    select = _Select({})
-    first = compiler.add_node(select, pattern, may_be_word=True)
-    if store is not None:
-        select.tables[0], tests = choose_start(store, pattern, first.alias)
-        select.tests[:0] = tests
-    if treebank is not None:
-        trees = f"SELECT tree FROM sentences WHERE treebank = {quoted(treebank)}"
-        select.tests.append(f"{first}.tree_id IN ({trees})")
-    compiler.add_conditions(select, first, pattern.conditions, may_join=False)
-    columns = [f"{first}.tree_id AS tree", f"{first}.id AS node", f"{first.is_word} AS is_word"]
-    columns += [f'{place}.id AS "{name}"' for name, place in select.named.items()]
-    order = f"{first}.id" if first.is_word in ("0", "1") else f"{first}.id, {first.is_word}"
-    grouping = f"\nGROUP BY {order}" if select.named else ""
-    sql = f"SELECT {', '.join(columns)}\n{select.body()}{grouping}\nORDER BY {order}"
-    return Query(sql, tuple(select.named))
-
-
-class _Compiler:
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self._vocabulary = vocabulary
+class Compiler:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
         self._numbers = count()
 
-    def add_node(self, select: _Select, node: Node, may_be_word: bool) -> Place:
+    def add_node(self, select: Select, node: Node, may_be_word: bool = True) -> Place:
+        """Joins a row that fits the node's description."""
         if node.description is None:
             place = select.named[node.name or ""]
-            if not may_be_word:
-                select.tests.append(place.either("0", "1"))
+            # A name that was given in an alternative, or optionally, may have no node.
+            select.tests += [f"{place}.id IS NOT NULL", place.either(str(int(may_be_word)), "1")]
             return place
-        number = next(self._numbers)
+        number, tables = next(self._numbers), self.tables
         alias = f"n{number}"
-        # Else SQLite may spend longer on a temporary index than on the search.
-        select.tables.append(f"node AS {alias} NOT INDEXED")
-        may_be_word &= node.may_be_word
-        as_label = self._vocabulary.label_test(f"{alias}.label_id", node.description)
-        as_word = may_be_word and self._vocabulary.word_test(f"{alias}.head_id", node.description)
-        is_tag = f"{alias}.id = {alias}.last_id AND {alias}.stop > {alias}.start"
-        as_word = as_word and (is_tag if as_word == "1" else f"{as_word} AND {is_tag}")
+        select.join(tables.source(alias))
+        as_label = tables.as_label(alias, node.description)
+        may_be_word &= tables.has_words and allows_word(node.conditions)
+        as_word = may_be_word and tables.as_word(alias, node.description)
         if as_label and as_word:
-            place = Place(alias, f"k{number}.is_word")
-            select.tables.append(f"(SELECT 0 AS is_word UNION ALL SELECT 1) AS k{number}")
-            select.tests += [f"({as_label} OR {as_word})", place.either(as_word, as_label)]
+            place = Place(alias, f"k{number}.is_word", tables)
+            select.join(f"(SELECT 0 AS is_word UNION ALL SELECT 1) AS k{number}")
+            either = "1" if as_label == "1" else f"({as_label} OR {as_word})"
+            select.tests += [either, place.either(as_word, as_label)]
         else:
-            place = Place(alias, "1" if as_word else "0")
+            place = Place(alias, "1" if as_word else "0", tables)
             select.tests.append(as_word or as_label or "0")
         if node.name is not None:
             select.named[node.name] = place
         return place
 
+    def add_link(self, select: Select, place: Place, link: Link) -> Place:
+        """Joins the link's target, but not yet the conditions on that."""
+        relation, target = link.relation, link.target
+        if relation is SAME and target.description is not None:
+            if target.description != ANY:
+                select.tests.append(self.tables.fits(place, target.description))
+            if target.name is not None:
+                select.named[target.name] = place
+            return place
+        other = self.add_node(select, target, relation.b_may_be_word)
+        if not relation.a_may_be_word:
+            select.tests.append(place.either("0", "1"))
+        select.tests += relation.finds_b(place, other) + relation.holds(place, other)
+        return other
+
     def add_conditions(
-        self, select: _Select, place: Place, conditions: tuple[Condition, ...], may_join: bool
+        self,
+        select: Select,
+        place: Place,
+        conditions: Sequence[Condition],
+        wanted: AbstractSet[str] = frozenset(),
+        may_repeat: bool = False,
     ) -> None:
-        for number, condition in enumerate(conditions, start=1):
-            is_last = may_join and number == len(conditions)
+        """Leaves the `wanted` names in `select`. If rows `may_repeat`, the last link is a join."""
+        for number, condition in enumerate(conditions):
+            rest = conditions[number + 1 :]
+            needed = wanted | used(rest)
+            kept = [name for name in given([condition]) if name in needed]
+            if kept and not may_repeat and wanted.isdisjoint(given([condition, *rest])):
+                select.tests.append(self._exists(select, place, (condition, *rest)))
+                return
             match condition:
+                case Link(_, target) if kept or (may_repeat and not rest):
+                    other = self.add_link(select, place, condition)
+                    is_last = may_repeat and not rest
+                    self.add_conditions(select, other, target.conditions, needed, is_last)
+                case Link():
+                    select.tests.append(self._exists(select, place, (condition,)))
                 case Not(inner):
                     select.tests.append("NOT " + self._exists(select, place, inner))
+                case AnyOf(alternatives) if kept:
+                    self._add_choice(select, place, alternatives, kept, is_optional=False)
                 case AnyOf(alternatives):
                     tests = (self._exists(select, place, one) for one in alternatives)
                     select.tests.append("(" + "\nOR ".join(tests) + ")")
-                case Link(relation, target) if is_last or _gives_names(target):
-                    other = self.add_node(select, target, relation.b_may_be_word)
-                    if not relation.a_may_be_word:
-                        select.tests.append(place.either("0", "1"))
-                    select.tests += relation.finds_b(place, other) + relation.holds(place, other)
-                    self.add_conditions(select, other, target.conditions, is_last)
-                case _:
-                    select.tests.append(self._exists(select, place, (condition,)))
+                case Maybe(inner) if kept:
+                    self._add_choice(select, place, (inner,), kept, is_optional=True)
+                case IsRoot():
+                    select.tests.append(self.tables.is_root(place))
+                case Has(attribute, description):
+                    select.tests.append(self.tables.has(place, attribute, description) or "0")
+                case HasTextOf(name, as_category):
+                    attribute = "category" if as_category else "text"
+                    texts = (self.tables.value(p, attribute) for p in (place, select.named[name]))
+                    select.tests.append(" IS ".join(texts))
+                case Capture():
+                    self._add_capture(select, place, condition)
 
-    def _exists(self, outer: _Select, place: Place, conditions: tuple[Condition, ...]) -> str:
-        select = _Select(dict(outer.named))
-        self.add_conditions(select, place, conditions, may_join=True)
-        if not select.tables:
+    def _exists(self, outer: Select, place: Place, conditions: Sequence[Condition]) -> str:
+        select = outer.inner()
+        self.add_conditions(select, place, conditions, may_repeat=True)
+        if not select.joins:
             return f"({select.conjunction()})"
-        return "EXISTS (\n" + indent(f"SELECT 1 {select.body()}", "  ") + "\n)"
+        return f"EXISTS {enclosed(select.sql('1'))}"
+
+    def _add_capture(self, select: Select, place: Place, capture: Capture) -> None:
+        value = self.tables.value(place, capture.attribute)
+        if capture.regex is not None:
+            value = f"regexp_group({quoted(capture.regex)}, {value}, {capture.group})"
+        if earlier := select.variables.get(capture.variable):
+            select.tests.append(f"({earlier} IS NULL OR {earlier} IS {value})")
+        select.variables[capture.variable] = value
+
+    def _add_choice(
+        self,
+        select: Select,
+        place: Place,
+        alternatives: Sequence[Sequence[Condition]],
+        names: Sequence[str],
+        is_optional: bool,
+    ) -> None:
+        """Joins a row for each way in which an alternative gives the names.
+
+        SQLite has no LATERAL join, so the ways are gathered into JSON, and spread out again.
+        """
+        ways = []
+        for conditions in alternatives:
+            way = select.inner()
+            self.add_conditions(way, place, conditions, set(names))
+            values = []
+            for name in names:
+                one = way.named.get(name)
+                values += (
+                    [f"{one}.id", one.is_word] if one else [way.variables.get(name, "NULL"), "0"]
+                )
+            ways.append(way.sql(f"json_array({', '.join(values)}) AS way"))
+        union = enclosed("\nUNION ALL\n".join(ways))
+        choice = f"c{next(self._numbers)}"
+        table = f"json_each({enclosed(f'SELECT json_group_array(way) FROM {union}')}) AS {choice}"
+        (select.left_join if is_optional else select.join)(table)
+        for number, name in enumerate(names):
+            value, is_word = (
+                f"json_extract({choice}.value, '$[{2 * number + n}]')" for n in (0, 1)
+            )
+            if name.startswith("%"):
+                select.variables[name] = f"coalesce({value}, {select.variables.get(name, 'NULL')})"
+                continue
+            alias = f"n{next(self._numbers)}"
+            is_it = f"{alias}.tree_id = {place}.tree_id AND {alias}.id = {value}"
+            select.left_join(f"{self.tables.source(alias)} ON {is_it}")
+            select.named[name] = Place(
+                alias, is_word if self.tables.has_words else "0", self.tables
+            )
 
 
-def _gives_names(node: Node) -> bool:
-    return any(one.name and one.description for one in node.required())
+def enclosed(sql: str) -> str:
+    return f"(\n{indent(sql, '  ')}\n)"

@@ -1,138 +1,133 @@
-"""Searches a store's trees for a Tregex pattern."""
+"""Searches a store's trees for a pattern, and lists, counts or shows what it finds."""
 
 import sqlite3
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from hdstore.errors import InputError
-from hdstore.search.compiler import Query, compile_pattern
-from hdstore.search.pattern import COLUMNS, Node, read_pattern
+from hdstore.progress import SILENT, Reporter
+from hdstore.search.files import Definitions, expand, read_definitions
+from hdstore.search.groups import PARTS, groups_sql, sizes_sql
+from hdstore.search.hits import columns_for, hits
+from hdstore.search.notations import read_pattern
+from hdstore.search.notices import notices
+from hdstore.search.pattern import Pattern
+from hdstore.search.query import Query, Scope, run, tables_for
+from hdstore.search.tables import Tables
 from hdstore.store.database import Database
 from hdstore.store.querying.reports import require_treebank
 from hdstore.store.querying.rows import Row, Rows
 from hdstore.store.querying.sql import reading
-from hdstore.store.sqlite.connections import driver
-from hdstore.text.words import escape_brackets
 
-_SUBTREE = """
-SELECT below.id, below.last_id, below.start, below.stop, label.text
-FROM node
-CROSS JOIN node AS below ON below.id BETWEEN node.id AND node.last_id
-CROSS JOIN label ON label.id = below.label_id
-WHERE node.id = ?
-ORDER BY below.id
-"""
+_ROWS_BETWEEN_CHECKS = 100
 
 
-def search(
-    db: Database, pattern: str, *, treebank: str | None = None, original: bool = False
-) -> Rows:
-    """One row for each node that matches the pattern's first node, in the order of the trees.
+class Searcher:
+    """Searches some treebanks, or all, in their cleaned or their original form."""
 
-    After COLUMNS come the words of each named node.
-    """
-    node = _checked(db, pattern, treebank)
-    matches = (
-        match
-        for connection, query in _queries(db, node, treebank, original)
-        for match in _matches(connection, query)
-    )
-    return Rows(COLUMNS + compile_pattern(node).names, matches)
+    def __init__(
+        self,
+        db: Database,
+        treebanks: tuple[str, ...] = (),
+        original: bool = False,
+        macros: Definitions | None = None,
+        reporter: Reporter = SILENT,
+    ) -> None:
+        self.db = db
+        self.scope = Scope(treebanks, original)
+        self._macros = read_definitions(macros or {})
+        self._reporter = reporter
+        for name in self.scope.treebanks:
+            require_treebank(db, name)
+
+    def read(self, text: str) -> Pattern:
+        return read_pattern(expand(text, self._macros), self.scope.original)
+
+    @contextmanager
+    def fitted(self, pattern: Pattern) -> Iterator[Tables]:
+        """The tables for a pattern, in one state of the store."""
+        with reading(self.db) as store:
+            yield self._tables(store, pattern)
+
+    def rows(self, text: str, bindings: bool = False, subtrees: bool = True) -> Rows:
+        """A row for each match, in the order of the trees."""
+        pattern = self.read(text)
+
+        def stream() -> Iterator[Row]:
+            with self.db.guarding() as require_unchanged, self.fitted(pattern) as tables:
+                query = Query(tables, pattern, self.scope, pattern.names)
+                for number, (row, _) in enumerate(hits(query, bindings, subtrees)):
+                    if number % _ROWS_BETWEEN_CHECKS == 0:
+                        require_unchanged()
+                    yield row
+
+        return Rows(columns_for(pattern), stream())
+
+    def count(self, text: str, bindings: bool = False) -> int:
+        pattern = self.read(text)
+        with self.fitted(pattern) as tables:
+            return count_matches(tables, pattern, self.scope, bindings)
+
+    def groups(self, text: str, by: Sequence[str], bindings: bool = False) -> Rows:
+        if not by:
+            raise InputError("nothing to group by; give a node's name, treebank or file")
+        pattern = self.read(text)
+        with self.fitted(pattern) as tables:
+            found = run(tables.store, groups_sql(tables, pattern, self.scope, by, bindings))
+            return Rows([column[0] for column in found.description], found.fetchall())
+
+    def table(self, patterns: Definitions, by: Sequence[str], bindings: bool = False) -> Rows:
+        """A row for each treebank or file, and a column of counts for each pattern."""
+        by = list(dict.fromkeys(by))
+        if not by or not set(by) <= set(PARTS):
+            raise InputError(
+                "a table of patterns has a row for each treebank or file; group by those"
+            )
+        definitions = read_definitions(patterns)
+        if not definitions:
+            raise InputError("there are no patterns; each line is a name, a tab and a pattern")
+        columns, counts = [*by, "words"], []
+        with reading(self.db) as store:
+            for done, one in enumerate(definitions):
+                self._reporter.progress("Searching", done, len(definitions))
+                try:
+                    if one.name in columns:
+                        raise InputError(f"the table has a column {one.name} already; rename this")
+                    pattern = self.read(one.text)
+                    tables = self._tables(store, pattern, f"{one.name}: ")
+                    sql = groups_sql(tables, pattern, self.scope, by, bindings)
+                    counts.append({row[: len(by)]: row[len(by)] for row in run(store, sql)})
+                except InputError as error:
+                    raise one.error(error.problem) from None
+                columns.append(one.name)
+            self._reporter.progress("Searching", 1, 1)
+            sizes = store.execute(sizes_sql(self.scope, by)).fetchall()
+        return Rows(columns, [(*row, *(n.get(row[:-1], 0) for n in counts)) for row in sizes])
+
+    def sql(self, text: str, by: Sequence[str] = (), bindings: bool = False) -> str:
+        """The statement that finds the matches or, given `by`, counts them."""
+        pattern = self.read(text)
+        with self.fitted(pattern) as tables:
+            if by:
+                return groups_sql(tables, pattern, self.scope, by, bindings) + ";"
+            query = Query(tables, pattern, self.scope, pattern.names)
+        first = query.first
+        columns = [f"{first}.tree_id AS tree", f"{first}.id AS node", f"{first.is_word} AS is_word"]
+        for name, place in query.named.items():
+            columns.append(f'{place}.id AS "{name}"')
+            if bindings and place.is_word not in ("0", "1"):
+                columns.append(f'{place.is_word} AS "{name} is_word"')
+        return query.sql(columns, bindings) + ";"
+
+    def _tables(self, store: sqlite3.Connection, pattern: Pattern, prefix: str = "") -> Tables:
+        tables = tables_for(store, pattern, self.scope)
+        if self._reporter is not SILENT:
+            for notice in notices(tables, pattern, self.scope):
+                self._reporter.notice(prefix + notice)
+        return tables
 
 
-def count_matches(
-    db: Database, pattern: str, *, treebank: str | None = None, original: bool = False
-) -> int:
-    """The number of distinct nodes that match the pattern's first node."""
-    return sum(
-        _run(connection, f"SELECT count(*) FROM ({query.sql})").fetchone()[0]
-        for connection, query in _queries(db, _checked(db, pattern, treebank), treebank, original)
-    )
-
-
-def search_sql(
-    db: Database, pattern: str, *, treebank: str | None = None, original: bool = False
-) -> str:
-    """The statement that finds the matches."""
-    node = _checked(db, pattern, treebank)
-    if original:
-        note = "-- This runs on scratch tables of the original trees, not on the store.\n"
-        return f"{note}{compile_pattern(node).sql};"
-    with reading(db) as connection:
-        return compile_pattern(node, connection, treebank).sql + ";"
-
-
-def _checked(db: Database, pattern: str, treebank: str | None) -> Node:
-    node = read_pattern(pattern)
-    if treebank is not None:
-        require_treebank(db, treebank)
-    return node
-
-
-def _queries(
-    db: Database, pattern: Node, treebank: str | None, original: bool
-) -> Iterator[tuple[sqlite3.Connection, Query]]:
-    """Each database to search, with its query."""
-    if not original:
-        with reading(db) as connection:
-            yield connection, compile_pattern(pattern, connection, treebank)
-        return
-    from hdstore.search.originals import batches
-    from hdstore.store.corpus import head_finder
-
-    query = compile_pattern(pattern)
-    with db.reading() as snapshot:
-        trees = driver(snapshot).execute(
-            "SELECT treebank, tree, original FROM sentences "
-            "WHERE treebank = coalesce(?, treebank) ORDER BY tree",
-            (treebank,),
-        )
-        for batch in batches(trees, pattern, lru_cache(50_000)(head_finder(snapshot))):
-            yield batch, query
-
-
-def _run(connection: sqlite3.Connection, sql: str) -> sqlite3.Cursor:
-    try:
-        return connection.execute(sql)
-    except sqlite3.OperationalError as error:
-        if "parser stack overflow" in str(error) or "too large" in str(error):
-            raise InputError("the pattern nests too deeply for SQLite; simplify it") from None
-        raise
-
-
-def _matches(connection: sqlite3.Connection, query: Query) -> Iterator[Row]:
-    @lru_cache(maxsize=1)
-    def sentence(tree: int) -> tuple[str, list[str]]:
-        found = connection.execute(
-            "SELECT treebank, sentence FROM sentences WHERE tree = ?", [tree]
-        )
-        treebank, text = found.fetchone()
-        return treebank, text.split(" ")
-
-    for tree, node, is_word, *named in _run(connection, query.sql):
-        treebank, words = sentence(tree)
-        nodes = connection.execute(_SUBTREE, [node]).fetchall()
-        _, _, start, stop, label = nodes[0]
-        before, match, after = map(" ".join, (words[:start], words[start:stop], words[stop:]))
-        spans = (
-            connection.execute("SELECT start, stop FROM node WHERE id = ?", [one]).fetchone()
-            for one in named
-        )
-        yield (
-            *(treebank, tree, None if is_word else label, before, match, after),
-            match if is_word else _brackets(nodes, words),
-            *(" ".join(words[slice(*span)]) for span in spans),
-        )
-
-
-def _brackets(nodes: list[tuple[int, int, int, int, str]], words: list[str]) -> str:
-    parts = []
-    open_until: list[int] = []
-    for node, last, start, stop, label in nodes:
-        word = f" {escape_brackets(words[start])}" if node == last and stop > start else ""
-        parts.append(f" ({label}{word}")
-        open_until.append(last)
-        while open_until and open_until[-1] == node:
-            parts.append(")")
-            open_until.pop()
-    return "".join(parts)[1:]
+def count_matches(tables: Tables, pattern: Pattern, scope: Scope, bindings: bool) -> int:
+    query = Query(tables, pattern, scope, pattern.names if bindings else ())
+    sql = query.sql(query.identity(), bindings, ordered=False)
+    return int(run(tables.store, f"SELECT count(*) FROM ({sql})").fetchone()[0])

@@ -1,81 +1,52 @@
-"""Reads a Tregex pattern.
-
-pattern    = operand [any]
-operand    = "(" pattern ")" | "=" name | ["!"] ["@"] text {"|" text} ["=" name]
-any        = all {"|" all}
-all        = condition {["&"] condition}
-condition  = "!" condition | "[" any "]" | relation operand
-"""
+"""A pattern, once read. Tregex and Semgrex both become these nodes and conditions."""
 
 from __future__ import annotations
 
-import re
-import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import NoReturn, TypeVar
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
-from hdstore.errors import InputError
-from hdstore.search.relations import Relation, find_relation
-from hdstore.text.tables import display_width
-
-# These keep a pattern within what SQLite compiles: 64 tables in a join, and a shallow parser stack.
-MAX_NODES = 30
-MAX_NESTING = 20
-
-# A named node adds a column to these.
-COLUMNS = ("treebank", "tree", "label", "before", "match", "after", "subtree")
-
-_T = TypeVar("_T")
-
-_RELATION = re.compile(r"==|[<>]+(?:-?[0-9]+|\.\.\.|[-+,:#`'=])?|\$[-+.,]*|\.[.+]*|,[,+]*")
-_STARTS_CONDITION = re.compile(r"[\s!]*(?:[\[<>$.,?]|==)")
-_REGEX = re.compile(r"/((?:[^/\\]|\\.)*)/(i\b)?")
-_QUOTED = re.compile(r'"((?:[^"\\]|\\.)*)"')
-# A final $ belongs to the text, as in PRP$, unless it starts a relation, as in NP$+VP.
-_BARE = re.compile(
-    r"""(?:[^\s()\[\]{}/|@!#%&=?<>~.,$:;"]|(?<=\d)[.,](?=\d))+(?:\$(?![-+.,(/\w]))?|[.,:;](?![^\s)\]|=])"""
-)
-_NAME = re.compile(r"=([^\W\d]\w*)")
-_UNSUPPORTED = {
-    "?": "optional relations are not supported; run the pattern with the relation and without",
-    ":": "patterns joined by a colon are not supported; join them by a relation",
-    ";": "macros are not supported",
-    "~": "links to a label are not supported; repeat the label",
-    "#": "variable groups are not supported",
-    "%": "variable groups are not supported; the sister relation is $",
-    "{": "subtree patterns are not supported; use <1, <2 and so on",
-}
+from hdstore.search.relations import SAME, Relation
 
 
 @dataclass(frozen=True)
 class Description:
-    """Which labels or words a node may have. With no texts and no regexes, any."""
+    """Which texts fit. With nothing listed, any does.
+
+    A category is a label less its function tags and indices: NP is that of NP-SBJ-1.
+    """
 
     texts: tuple[str, ...] = ()
     regexes: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
+    category_regexes: tuple[str, ...] = ()
     negated: bool = False
+
+    @property
+    def lists_nothing(self) -> bool:
+        return not (self.texts or self.regexes or self.categories or self.category_regexes)
+
+    def __or__(self, other: Description) -> Description:
+        """Fits at least all that either fits."""
+        if any(one.negated or one.lists_nothing for one in (self, other)):
+            return ANY
+        return Description(
+            self.texts + other.texts,
+            self.regexes + other.regexes,
+            self.categories + other.categories,
+            self.category_regexes + other.category_regexes,
+        )
+
+
+ANY = Description()
 
 
 @dataclass(frozen=True)
 class Node:
     """With no description, it is the node that was given `name` earlier."""
 
-    description: Description | None
+    description: Description | None = ANY
     name: str | None = None
     conditions: tuple[Condition, ...] = ()
-
-    @property
-    def may_be_word(self) -> bool:
-        """False if it must have a child or a sister."""
-        return all(one.relation.a_may_be_word for one in self.conditions if isinstance(one, Link))
-
-    def required(self) -> Iterator[Node]:
-        """Itself and the nodes that every match has: those under no negation or alternative."""
-        yield self
-        for condition in self.conditions:
-            if isinstance(condition, Link):
-                yield from condition.target.required()
 
 
 @dataclass(frozen=True)
@@ -90,173 +61,107 @@ class Not:
 
 
 @dataclass(frozen=True)
+class Maybe:
+    """Always holds, and gives its names where it can."""
+
+    conditions: tuple[Condition, ...]
+
+
+@dataclass(frozen=True)
 class AnyOf:
     alternatives: tuple[tuple[Condition, ...], ...]
 
 
-Condition = Link | Not | AnyOf
+@dataclass(frozen=True)
+class IsRoot:
+    pass
 
 
-def read_pattern(text: str) -> Node:
-    """Raises InputError, with a caret under the place, for anything that it cannot read."""
-    return _Reader(text).read()
+@dataclass(frozen=True)
+class Has:
+    """The node has this attribute, such as `lemma` or `Case`, and its value fits."""
+
+    attribute: str
+    description: Description
 
 
-class _Reader:
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._at = 0
-        self._nodes = 0
-        self._depth = 0
-        self._names: set[str] = set()  # those that may be referred to here
+@dataclass(frozen=True)
+class HasTextOf:
+    name: str
+    as_category: bool = False
 
-    def read(self) -> Node:
-        if odd := re.search("[\0\ud800-\udfff]", self._text):
-            self._fail("this is not text", odd.start())
-        node = self._pattern()
-        if self._next():
-            self._unexpected("a relation such as <")
-        return node
 
-    def _pattern(self) -> Node:
-        node = self._operand()
-        if not _STARTS_CONDITION.match(self._text, self._at):
-            return node
-        return replace(node, conditions=node.conditions + self._any())
+@dataclass(frozen=True)
+class Capture:
+    """Sets a variable to what a group of the regex finds. If it is set already, they must agree."""
 
-    def _any(self) -> tuple[Condition, ...]:
-        names = set(self._names)
-        alternatives = [self._all()]
-        while self._take("|"):
-            self._names = set(names)
-            alternatives.append(self._all())
-            self._names = set(names)
-        return alternatives[0] if len(alternatives) == 1 else (AnyOf(tuple(alternatives)),)
+    variable: str  # starts with %, so that it is no node's name
+    attribute: str
+    regex: str | None = None  # None takes the whole value
+    group: int = 0
 
-    def _all(self) -> tuple[Condition, ...]:
-        conditions = self._condition()
-        while self._take("&") or _STARTS_CONDITION.match(self._text, self._at):
-            conditions += self._condition()
-        return conditions
 
-    def _condition(self) -> tuple[Condition, ...]:
-        if self._take("!"):
-            names = set(self._names)
-            negated = self._nested(self._condition, closer="")
-            self._names = names
-            return (Not(negated),)
-        if self._take("["):
-            return self._nested(self._any, closer="]")
-        start = self._at
-        spelling = self._match(_RELATION) or self._unexpected("a relation such as <")
-        relation = find_relation(spelling[0])
-        if relation is None:
-            self._fail(f"the relation {spelling[0]} is not supported", start)
-        return (Link(relation, self._operand()),)
+Condition = Link | Not | Maybe | AnyOf | IsRoot | Has | HasTextOf | Capture
+Part = Node | Condition
 
-    def _operand(self) -> Node:
-        if self._take("("):
-            return self._nested(self._pattern, closer=")")
-        start = self._at
-        self._nodes += 1
-        if self._nodes > MAX_NODES:
-            self._fail(f"a pattern may have at most {MAX_NODES} nodes", start)
-        if reference := self._match(_NAME):
-            if reference[1] not in self._names:
-                self._fail(
-                    f"no earlier node is named {reference[1]} "
-                    "(a name given under ! or in an alternative holds only there)",
-                    start,
-                )
-            return Node(None, reference[1])
-        description = self._description()
-        name = self._match(_NAME)
-        if name is None:
-            return Node(description)
-        if name[1] in COLUMNS:
-            self._fail(f"the name {name[1]} is taken by a column of the result", name.start())
-        if name[1] in self._names:
-            self._fail(f"the name {name[1]} is taken; ={name[1]} alone refers to it", name.start())
-        self._names.add(name[1])
-        return Node(description, name[1])
 
-    def _description(self) -> Description:
-        negated, basic = self._take("!"), self._take("@")
-        texts, regexes = [], []
-        while True:
-            if self._next() == "/":
-                if basic:
-                    self._fail("@ before a regular expression is not supported", self._at)
-                regexes.append(self._regex())
-            elif self._next() == '"':
-                quoted = self._match(_QUOTED) or self._fail("this quote is never closed", self._at)
-                texts.append(re.sub(r'\\(["\\])', r"\1", quoted[1]))
-            elif bare := self._match(_BARE):
-                if bare[0] in ("__", "*"):
-                    regexes.append("")
-                else:
-                    texts.append(bare[0])
-            else:
-                self._unexpected('a label or word (put "quotes" round odd characters)')
-            if self._next() != "|" or _STARTS_CONDITION.match(self._text, self._at + 1):
-                break
-            self._at += 1
-        if "" in regexes:
-            return Description(negated=negated)
-        if basic:
-            regexes += [f"^{re.escape(text)}[-=]" for text in texts]
-        return Description(tuple(texts), tuple(regexes), negated)
+@dataclass(frozen=True)
+class Pattern:
+    first: Node
+    is_semgrex: bool = False
+    notices: tuple[str, ...] = ()  # on what may not mean what its writer thinks
 
-    def _regex(self) -> str:
-        start = self._at
-        found = self._match(_REGEX) or self._fail("this regular expression is never closed", start)
-        try:
-            with warnings.catch_warnings(action="error"):  # such as for POSIX's [[:alpha:]]
-                re.compile(found[1])
-        except (re.error, Warning, OverflowError, RecursionError) as error:
-            problem = f"bad regular expression: {getattr(error, 'msg', error)}"
-            self._fail(problem, start + 1 + (getattr(error, "pos", None) or 0))
-        return f"(?i){found[1]}" if found[2] else found[1]
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the nodes that a match may have, from left to right."""
+        return tuple(name for name in given([self.first]) if not name.startswith("%"))
 
-    def _nested(self, read: Callable[[], _T], closer: str) -> _T:
-        opener = self._at - 1
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            self._fail(f"a pattern may nest at most {MAX_NESTING} deep", opener)
-        inside = read()
-        self._depth -= 1
-        if closer and not self._take(closer):
-            if not self._next():
-                self._fail("this bracket is never closed", opener)
-            self._unexpected(f"a relation or {closer}")
-        return inside
 
-    def _next(self) -> str:
-        """Passes over spaces and gives the next character; empty at the end."""
-        while self._text[self._at : self._at + 1].isspace():
-            self._at += 1
-        return self._text[self._at : self._at + 1]
+def walk(parts: Iterable[Part], into_negations: bool = True) -> Iterator[Part]:
+    """The parts and all within them, from left to right."""
+    for part in parts:
+        yield part
+        match part:
+            case Link(_, target):
+                yield from walk([target], into_negations)
+            case AnyOf(alternatives):
+                for conditions in alternatives:
+                    yield from walk(conditions, into_negations)
+            case Node() | Maybe() | Not() if into_negations or not isinstance(part, Not):
+                yield from walk(part.conditions, into_negations)
 
-    def _take(self, character: str) -> bool:
-        taken = self._next() == character
-        self._at += taken
-        return taken
 
-    def _match(self, token: re.Pattern[str]) -> re.Match[str] | None:
-        self._next()
-        if found := token.match(self._text, self._at):
-            self._at = found.end()
-        return found
+def given(parts: Iterable[Part]) -> list[str]:
+    """The names and variables that the parts set for what follows them."""
+    names = []
+    for part in walk(parts, into_negations=False):
+        match part:
+            case Node(Description(), str(name)) | Capture(name):
+                names.append(name)
+    return list(dict.fromkeys(names))
 
-    def _unexpected(self, expected: str) -> NoReturn:
-        problem = f"expected {expected}"
-        if "label" not in expected or self._next() in ("~", "{"):
-            problem = _UNSUPPORTED.get(self._next(), problem)
-        self._fail(problem, self._at)
 
-    def _fail(self, problem: str, at: int) -> NoReturn:
-        line = "".join(char if char.isprintable() else " " for char in self._text)
-        start = max(0, at - 60)
-        caret = " " * display_width(line[start:at]) + "^"
-        shown = line[start : start + 76]
-        raise InputError(f"pattern, column {at + 1}: {problem}\n  {shown}\n  {caret}")
+def used(parts: Iterable[Part]) -> set[str]:
+    """The names and variables whose earlier values the parts depend on."""
+    names = set()
+    for part in walk(parts):
+        match part:
+            case Node(None, str(name)) | HasTextOf(name) | Capture(name):
+                names.add(name)
+    return names
+
+
+def allows_word(conditions: Iterable[Condition]) -> bool:
+    """False if what meets the conditions must have a child or a sister, or be a root."""
+    return all(map(_allows_word, conditions))
+
+
+def _allows_word(condition: Condition) -> bool:
+    match condition:
+        case Link(relation, target) if relation is SAME:
+            return allows_word(target.conditions)
+        case Link(relation):
+            return relation.a_may_be_word
+        case AnyOf(alternatives):
+            return any(map(allows_word, alternatives))
+    return not isinstance(condition, IsRoot)

@@ -59,9 +59,9 @@ class TestCommands:
         assert cli("search", "NP-SBJ", "--count", "--original").stdout == "1\n"
         assert "--original" in cli("search", "NP-SBJ").stderr
         assert cli("sql", cli("search", "NP", "--show-sql").stdout).stdout.count("\n") == 4
-        refused = cli("search", "NP <+(NP) CD")
+        refused = cli("search", "NP <+ CD")
         assert refused.exit_code == 1
-        assert refused.stderr.endswith("  NP <+(NP) CD\n     ^\n")
+        assert refused.stderr.endswith("  NP <+ CD\n        ^\n")
 
 
 def test_the_shell_survives_mistakes_and_keeps_its_history(db, tmp_path, monkeypatch, capsys):

@@ -1,14 +1,14 @@
-"""Random patterns over random trees: nltk.tgrep is one reference, and brute force the other."""
+"""Random patterns over random trees: nltk.tgrep is one reference, and a direct walk the other."""
 
-import re
+from collections import Counter
 from random import Random
 
 import pytest
 from nltk.tgrep import tgrep_compile
 from nltk.tree import ParentedTree
 
-from hdstore.search.engine import search
-from hdstore.trees.heads import HeadRules
+from hdstore.api import Store
+from tests.search.direct import Forest, Graphs, RandomPatterns, spelled
 
 PHRASES, TAGS, WORDS = ("S", "NP", "VP"), ("N", "V", "P"), ("a", "b", "c")
 
@@ -24,16 +24,19 @@ ACROSS = {
 }
 
 
-def random_tree(random, depth=0, labels=PHRASES, words=WORDS):
+def random_tree(random, depth=0, labels=PHRASES, words=WORDS, silent=None):
     if depth and random.random() < depth / 4:
-        return f"({random.choice(TAGS)} {random.choice(words)})"
-    children = (random_tree(random, depth + 1, labels, words) for _ in range(random.randint(1, 3)))
+        leaf = f"({random.choice(TAGS)} {random.choice(words)})"
+        return random.choice(silent) if silent and random.random() < 0.25 else leaf
+    children = (
+        random_tree(random, depth + 1, labels, words, silent) for _ in range(random.randint(1, 3))
+    )
     return f"({random.choice(labels)} {' '.join(children)})"
 
 
 def tgrep_pattern(random, depth=0):
     """Ours and NLTK's. Its words know no parents, so they stand only where nothing leads on."""
-    node = random.choice((*PHRASES, *TAGS, "NP|VP", "/P$/", "/^[A-Z]/"))
+    node = random.choice((*PHRASES, *TAGS, "NP|VP", "/^.P$/", "/^[A-Z]/"))
     if depth == 2 or (depth and random.random() < 0.4):
         return node, node
     links = []
@@ -63,110 +66,119 @@ def test_agrees_with_nltk_tgrep(make_database):
             for number, tree in enumerate(trees, start=1)
             for node in tree.subtrees(fits)
         ]
-        assert [(row[1], row[6]) for row in search(db, ours)] == expected, ours
+        assert [(row[1], row[6]) for row in Store(db).search(ours)] == expected, ours
         with_matches += bool(expected)
     assert with_matches > 100
 
 
-class Forest:
-    """Relations by their textbook definitions. A node is (tree number, *path of child indices)."""
-
-    def __init__(self, texts):
-        self.text, self.arity, self.head, self.span = {}, {}, {}, {}
-        rules = HeadRules.load("english")
-        for number, text in enumerate(texts):
-            tree = ParentedTree.fromstring(text)
-            leaves = tree.treepositions("leaves")
-            for path in tree.treepositions():
-                at, node = (number, *path), tree[path]
-                is_word = isinstance(node, str)
-                self.text[at] = node if is_word else node.label()
-                self.arity[at] = 0 if is_word else len(node)
-                under = [n for n, leaf in enumerate(leaves) if leaf[: len(path)] == path]
-                self.span[at] = under[0], under[-1] + 1
-                if not is_word:
-                    labels = tuple(one if isinstance(one, str) else one.label() for one in node)
-                    self.head[at] = rules.head_index(node.label(), labels)
-        self.by_tree = [[at for at in self.text if at[0] == n] for n in range(len(texts))]
-
-    def holds(self, relation, a, b):
-        if relation[0] == ">":
-            return self.holds(relation.replace(">", "<"), b, a)
-        if relation[0] == "," or "$-" in relation:
-            return self.holds(relation.replace(",", ".").replace("-", "+"), b, a)
-        if relation[0] == "<":
-            steps = [(b[:n], b[n]) for n in range(len(a), len(b))]
-            if b[: len(a)] != a or not steps or (len(steps) > 1 and relation[:2] != "<<"):
-                return False
-            return all(self._step_fits(relation.lstrip("<"), *step) for step in steps)
-        if relation[0] == "$":
-            gap = b[-1] - a[-1]
-            return a[:-1] == b[:-1] and {"$": gap != 0, "$+": gap == 1, "$++": gap > 0}[relation]
-        gap = self.span[b][0] - self.span[a][1]
-        return {".": gap == 0, "..": gap >= 0, "==": a == b}[relation]
-
-    def _step_fits(self, kind, parent, index):
-        last = self.arity[parent] - 1
-        wanted = {"": index, ",": 0, "-": last, "2": 1, "-2": last - 1, "#": self.head[parent]}
-        return last == 0 if kind == ":" else index == wanted[kind]
-
-    def bindings(self, pattern, at, named):
-        """Each way in which the pattern (description, name, links) matches at a node."""
-        description, name, links = pattern
-        if description is None:
-            ways = [named] if named[name] == at else []
-        else:
-            regex = description.lstrip("!").replace("__", "/./")
-            regex = regex[1:-1] if regex[0] == "/" else f"^({regex})$"
-            fits = bool(re.search(regex, self.text[at])) != (description[0] == "!")
-            ways = [named | {name: at} if name else named] if fits else []
-        for negated, relation, target in links:
-            others = [one for one in self.by_tree[at[0]] if ways and self.holds(relation, at, one)]
-            found = [[w for one in others for w in self.bindings(target, one, way)] for way in ways]
-            if negated:
-                ways = [way for way, more in zip(ways, found, strict=True) if not more]
-            else:
-                ways = list({str(way): way for more in found for way in more}.values())
-        return ways
+RELATIONS = (
+    *(*DOWN, *ACROSS, ">>,", ">>-", "<#", ">#", "<<#", ">>#", "==", ":", "<=", "<...", "<..."),
+    *("<<<", "<<<2", "<<<-1", "<<<-2", "<+(NP|VP)", "<+(!S)", ">+(!NP)", ">+(@NP|N)"),
+    *(".+(N|V)", ".+(@NP|a)", ",+(N|b)", ",+(/^.P/)"),
+)
+DESCRIPTIONS = (
+    *(*PHRASES, *TAGS, "a", "b", "N|a", "!N", "/[Pa]/", "!/^[A-Z]/", "@NP", "@/P$/", "!@VP|S"),
+    *("__", "__", "__", "__", "__", "_ROOT_", "!_ROOT_", "ROOT|S", "~", "~", "!~"),
+    *("/^(.)/#1%v", "/^(.)/#1%v", "/(.)$/#1%v", "!/^(.)/#1%v"),
+)
+KINDS_OF_TREE = {
+    "cleaned": (PHRASES, None),
+    "original": (("S", "NP", "VP", "NP-SBJ", "VP-1"), ["(-NONE- *)", "(NP (-NONE- *T*-1))"]),
+    "empties": (PHRASES, ["(V)", "(NP)"]),
+}
 
 
-RELATIONS = (*DOWN, *ACROSS, ">>,", ">>-", "<#", ">#", "<<#", ">>#", "==")
-DESCRIPTIONS = (*PHRASES, *TAGS, "a", "b", "__", "__", "__", "!N", "N|a", "/[Pa]/", "!/^[A-Z]/")
+def compare(store, walk, pattern, text, words_of, **options):
+    """Checks the matches and every binding of the names, and says if there were any."""
+    rows = store.search(text, bindings=True, **options)
+    names = rows.columns[7:-3]
+    ways = {
+        (at, *(way.get(name) for name in names))
+        for nodes in walk.nodes
+        for at in nodes
+        for way in walk.ways(pattern, at, {})
+    }
+    expected = Counter((way[0][0] + 1, *map(words_of, way)) for way in ways)
+    found = Counter((row[1], row[4], *row[7:-3]) for row in rows)
+    assert found == expected, text
+    matches = sorted({way[0] for way in ways})
+    listed = store.search(text, **options)
+    assert [(row[1] - 1, row[4]) for row in listed] == [(at[0], words_of(at)) for at in matches], (
+        text
+    )
+    assert {(row[1], row[4], *row[7:-3]) for row in listed} <= set(expected), text
+    assert store.count_matches(text, **options) == len(matches), text
+    return bool(ways)
 
 
-def any_pattern(random, names, depth=0):
-    if names and random.random() < 0.3:
-        return None, random.choice(names), []
-    name = f"x{len(names)}" if random.random() < 0.3 else None
-    names += [name] if name else []
-    links = []
-    for _ in range(random.randint(depth == 0, 2 - depth)):
-        negated = random.random() < 0.3
-        target = any_pattern(random, list(names) if negated else names, depth + 1)
-        links.append((negated, random.choice(RELATIONS), target))
-    return random.choice(DESCRIPTIONS), name, links
-
-
-def spelled(pattern):
-    description, name, links = pattern
-    rest = (f" {'!' * negated}{relation} ({spelled(to)})" for negated, relation, to in links)
-    return (description or "") + (f"={name}" if name else "") + "".join(rest)
-
-
-@pytest.mark.parametrize(("original", "patterns"), [(False, 250), (True, 50)])
-def test_words_heads_and_names_agree_with_brute_force(make_database, original, patterns):
-    random = Random(2)
+@pytest.mark.parametrize(
+    ("kind", "patterns"), [("cleaned", 200), ("original", 100), ("empties", 50)]
+)
+def test_tregex_agrees_with_a_direct_walk(make_database, kind, patterns):
+    random = Random(kind)
+    labels, silent = KINDS_OF_TREE[kind]
     # N and NP are words as well as labels.
-    texts = [f"(TOP {random_tree(random, 1, words=('a', 'b', 'N', 'NP'))})" for _ in range(12)]
-    db, forest = make_database("\n".join(texts)), Forest(texts)
-    with_matches = 0
+    words = ("a", "b", "N", "NP")
+    texts = [f"(ROOT {random_tree(random, 1, labels, words, silent)} (P c))" for _ in range(8)]
+    store = Store(make_database("\n".join(texts), empties=kind == "empties"))
+    forest = Forest(texts)
+
+    def words_of(node):
+        if node is None:
+            return None
+        under = (at for at in forest.nodes[node[0]] if at[: len(node)] == node)
+        return " ".join(forest.text[at] for at in under if at in forest.words)
+
+    # The direct walk does not know how an empty constituent is headed.
+    relations = [one for one in RELATIONS if kind != "empties" or "#" not in one]
+    maker, with_matches = RandomPatterns(random, relations, DESCRIPTIONS), 0
     for _ in range(patterns):
-        pattern = any_pattern(random, [])
-        expected = [at for at in forest.text if forest.bindings(pattern, at, {})]
-        rows = search(db, spelled(pattern), original=original)
-        found = [(row[1] - 1, row[2] or row[4], len(row[3].split())) for row in rows]
-        assert found == [(at[0], forest.text[at], forest.span[at][0]) for at in expected], spelled(
-            pattern
+        pattern = maker.pattern(set())
+        text = spelled(pattern)
+        with_matches += compare(store, forest, pattern, text, words_of, original=kind == "original")
+    assert with_matches > patterns / 4
+
+
+def random_sentence(random):
+    """Its arcs may cross."""
+    order = list(range(1, random.randint(2, 7) + 1))
+    random.shuffle(order)
+    heads = {word: random.choice(order[:n]) if n else 0 for n, word in enumerate(order)}
+    return [
+        {
+            "word": f"w{position}",
+            "lemma": random.choice("ab"),
+            "upos": random.choice(("NOUN", "VERB")),
+            "head": heads[position],
+            "relation": random.choice(("obj", "nsubj")) if heads[position] else "root",
+            **random.choice(({}, {"Case": "Nom"}, {"Case": "Acc"})),
+        }
+        for position in sorted(order)
+    ]
+
+
+def test_semgrex_agrees_with_a_direct_walk(make_database):
+    random = Random(4)
+    sentences = [random_sentence(random) for _ in range(10)]
+    row = "{}\t{word}\t{lemma}\t{upos}\t_\t{}\t{head}\t{relation}\t_\t_\n"
+    blocks = (
+        "".join(
+            row.format(n, f"Case={word['Case']}" if "Case" in word else "_", **word)
+            for n, word in enumerate(words, start=1)
         )
-        with_matches += bool(expected)
-    assert with_matches > patterns / 3
+        for words in sentences
+    )
+    store, graphs = Store(make_database("\n".join(blocks))), Graphs(sentences)
+    arcs = ("<", ">", "<<", ">>", "<>", ">++", ">--", "<++", "<--", "2,3>>", "1,2<<", "2,2<<")
+    relations = [arc + label for arc in arcs for label in ("", "obj")]
+    relations += [".", "-", "..", "--", "$+", "$-", "$++", "$--", "=="]
+    descriptions = (
+        *("{}", "{}", "{}", "{$}", "!{$}", "{lemma:a}", "{upos:/N.*/;lemma!:b}", "{word:w2}"),
+        *("{Case:Nom}", "{Case!:Acc}", "{Case?:Acc}", "!{upos:VERB;idx:/[12]/}", "{lemma:zz}"),
+    )
+    maker, with_matches = RandomPatterns(random, relations, descriptions), 0
+    for _ in range(150):
+        pattern = maker.pattern(set())
+        text = spelled(pattern, reference="{{}}={}")
+        with_matches += compare(store, graphs, pattern, text, lambda at: at and f"w{at[1]}")
+    assert with_matches > 40

@@ -1,9 +1,10 @@
+import re
+
 import pytest
 
+from hdstore.api import Store
 from hdstore.errors import InputError
-from hdstore.search.engine import count_matches, search, search_sql
-from hdstore.search.pattern import MAX_NESTING, MAX_NODES
-from hdstore.store.querying.sql import run_sql
+from hdstore.search.notations.reader import MAX_NESTING, MAX_NODES
 from tests.store.support import load
 
 TREES = """
@@ -20,11 +21,11 @@ def db(make_database):
 
 
 def matched(db, pattern, **options):
-    return [row["match"] for row in search(db, pattern, **options).dicts()]
+    return [row["match"] for row in Store(db).search(pattern, **options).dicts()]
 
 
 def test_a_row_has_the_match_in_its_sentence_and_the_named_nodes(db):
-    assert search(db, "VP < VBD=verb < (S << VB=lower)").dicts() == [
+    assert Store(db).search("VP < VBD=verb < (S << VB=lower)").dicts() == [
         {
             "treebank": "owls",
             "tree": 1,
@@ -35,6 +36,9 @@ def test_a_row_has_the_match_in_its_sentence_and_the_named_nodes(db):
             "subtree": "(VP (VBD tried) (S (VP (TO to) (VP (VB hoot)))))",
             "verb": "tried",
             "lower": "hoot",
+            "file": str(db.path.with_name("trees.mrg")),
+            "line": 2,
+            "name": None,
         }
     ]
 
@@ -68,7 +72,7 @@ def test_notation(db, pattern, expected):
 
 def test_originals_have_function_tags_and_traces(db):
     assert matched(db, "NP-SBJ") == []
-    assert count_matches(db, "TOP < S", original=True) == 2
+    assert Store(db).count_matches("TOP < S", original=True) == 2
     assert matched(db, "NP-SBJ", original=True) == ["*-1", "It"]
     assert matched(db, "@NP !< -NONE-", original=True)[:2] == ["Her owl", "It"]
     assert matched(db, r"S < (/SBJ/ << /^\*/)", original=True) == ["*-1 to hoot"]
@@ -87,43 +91,49 @@ def test_held_out_trees_are_searched_and_a_treebank_can_be_chosen(db, tmp_path, 
     assert matched(db, "NN", original=original) == ["owl", "moth"]
     assert matched(db, "NN", treebank="more", original=original) == ["moth"]
     with pytest.raises(InputError, match="did you mean owls"):
-        search(db, "NN", treebank="owl", original=original)
+        Store(db).search("NN", treebank="owl", original=original)
 
 
 def test_empty_constituents_are_nodes_without_words(make_database):
     db = make_database("(NP (N owl) (rel))", empties=True)
-    assert search(db, "rel $- N")[0][4:] == ("", "", "(rel)")
+    assert Store(db).search("rel $- N")[0][4:7] == ("", "", "(rel)")
     assert matched(db, "__ !< __") == ["owl", ""]
 
 
 def test_an_empty_store_has_no_matches(make_database):
-    assert count_matches(make_database(), "__ < NP") == 0
+    assert Store(make_database()).count_matches("__ < NP") == 0
 
 
 def test_the_sql_shown_finds_the_same_nodes(db):
     pattern = "/^V/ !< TO [<< hoot | < VBZ]"
-    assert len(run_sql(db, search_sql(db, pattern))) == count_matches(db, pattern) == 4
+    assert (
+        len(Store(db).sql(Store(db).search_sql(pattern))) == Store(db).count_matches(pattern) == 4
+    )
 
 
 @pytest.mark.parametrize("relation", ["<", "<<", ">>", "$", "$--", "..", ",", "<<,", "<-2", ">>#"])
 def test_no_relation_reads_beyond_its_tree(db, relation):
     for target in ("NP", "__"):
-        plan = run_sql(db, "EXPLAIN QUERY PLAN " + search_sql(db, f"__ !{relation} {target}"))
-        (step,) = (row[3] for row in plan if " n1" in row[3])
+        plan = Store(db).sql(
+            "EXPLAIN QUERY PLAN " + Store(db).search_sql(f"__ !{relation} {target}")
+        )
+        (step,) = (row[3] for row in plan if re.search(r" n1\b", row[3]))
         assert step.endswith(("(rowid=?)", "(rowid>? AND rowid<?)"))
 
 
 def test_the_largest_patterns_run_or_are_refused(db):
-    assert count_matches(db, "__" + "".join(f" == __=x{n}" for n in range(MAX_NODES - 1))) > 0
-    assert count_matches(db, "S" + " < (__" * MAX_NESTING + ")" * MAX_NESTING) == 0
+    assert Store(db).count_matches("__" + "".join(f" == __=x{n}" for n in range(MAX_NODES - 1))) > 0
+    assert Store(db).count_matches("S" + " < (__" * MAX_NESTING + ")" * MAX_NESTING) == 0
     alternating = "S" + " [< N | < (__" * (MAX_NESTING // 2) + ")]" * (MAX_NESTING // 2)
     try:
-        assert count_matches(db, alternating) >= 0
+        assert Store(db).count_matches(alternating) >= 0
     except InputError as error:  # SQLite's parser had a fixed stack until version 3.46
         assert "nests too deeply" in str(error)  # noqa: PT017
+    with pytest.raises(InputError, match="nests too deeply"):
+        Store(db).search("S" + "".join(f" < NP=x{n}" for n in range(70)))
 
 
 def test_the_counts_that_tregex_gives_on_craft(make_database, shared):
     db = make_database(shared / "treebanks" / "craft" / "train")
-    assert count_matches(db, "VP < (NP $+ PP)") == 3032
-    assert count_matches(db, "NP << (NN < gene)") == 2531
+    assert Store(db).count_matches("VP < (NP $+ PP)") == 3032
+    assert Store(db).count_matches("NP << (NN < gene)") == 2531

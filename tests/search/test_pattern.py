@@ -2,9 +2,9 @@ from random import Random
 
 import pytest
 
+from hdstore.api import Store
 from hdstore.errors import InputError
-from hdstore.search.engine import count_matches
-from hdstore.search.pattern import read_pattern
+from hdstore.search.notations import read_pattern
 
 
 @pytest.mark.parametrize(
@@ -18,21 +18,27 @@ from hdstore.search.pattern import read_pattern
         ("NP < DT▸)", "expected a relation"),
         ("NP < ▸/DT", "never closed"),
         ('NP < ▸"DT', "never closed"),
-        ("NP < /a▸(b/", "bad regular expression"),
-        ("/▸[[:alpha:]]/", "bad regular expression"),
-        ("VP ▸<+(VP) VB", "the relation <+ is not supported"),
-        ("NP ▸<<< owl", "the relation <<< is not supported"),
-        ("NP ▸<... { DT ; NN }", "the relation <... is not supported"),
-        ("NP ▸<0 DT", "the relation <0 is not supported"),
-        ("NP ▸?< DT", "optional relations"),
-        ("NP ▸: VP", "colon"),
-        ("NP=a $ ▸~a", "links to a label"),
-        ("/(.)/▸#1%x", "variable groups"),
+        ("NP < /a(b▸/", "bad regular expression"),
+        ("VP <+▸VB", "what the chain goes through"),
+        ("NP <... ▸DT", "the children, as in"),
+        ("NP <... { DT ▸< the }", "needs round brackets"),
+        ("NP ▸<0 DT", "numbered from 1"),
+        ("NP ▸% VP", "the sister relation is $"),
+        ("VP < ▸VB.*", "/^VB/"),
+        ("▸NN.+ < __", "/^NN/"),
+        ("/(.)/▸#2%x", "has no group 2"),
+        ("/(.)/▸#x", "a variable group"),
         ("NP < ▸=x", "no earlier node is named x"),
+        ("NP $ ▸~x", "no earlier node is named x"),
         ("NP !< DT=x < ▸=x", "no earlier node is named x"),
-        ("NP [< DT=x | < NN] < ▸=x", "no earlier node is named x"),
+        ("NP < DT=x | < ▸=x", "no earlier node is named x"),
         ("NP=x < DT▸=x", "the name x is taken"),
-        ("NP < DT▸=tree", "the name tree is taken"),
+        ("VB{▸lema:be}", "did you mean lemma"),
+        ("{▸ner:PERSON}", "there is no attribute ner"),
+        ("▸{lemma:be", "never closed"),
+        ("{lemma:be ▸upos:AUX}", "expected ; or }"),
+        ("{} >nsubj ▸NOUN", "a word in braces"),
+        ("{} ▸@ {}", "expected a relation"),
     ],
 )
 def test_a_refusal_points_at_its_place(marked, problem):
@@ -53,14 +59,16 @@ def test_a_huge_pattern_is_refused(pattern):
         read_pattern(pattern)
 
 
-def test_any_text_is_searched_for_or_refused(make_database):
-    db, random = make_database("(NP (DT a) (N b))"), Random(3)
-    pieces = [*"<<>>$$.,!|&()[]=/\"'\\@#:-+2 \n\0é", " NP ", " a ", "__", "=x", "=X", " < ", "/a/"]
+@pytest.mark.parametrize("start", ["NP ", "{} "])
+def test_any_text_is_searched_for_or_refused(make_database, start):
+    store, random = Store(make_database("(NP (DT a) (N b))")), Random(3)
+    pieces = [*"<<>>$$.,!?|&()[]{};~%=/\"'\\@#:-+2 \n\0é", " NP ", " a ", "__", "=x", "=X", "/a/"]
+    pieces += [" < ", " < a", " > {}", "{tag:N}", "#0%v"] * 3
     searched = 0
-    for _ in range(1500):
+    for _ in range(1000):
         try:
-            count_matches(db, "NP " + "".join(random.choices(pieces, k=random.randint(1, 6))))
+            store.search(start + "".join(random.choices(pieces, k=random.randint(1, 5))))
             searched += 1
         except InputError as error:
             assert str(error).endswith("^")  # noqa: PT017
-    assert searched > 25
+    assert searched > 15
