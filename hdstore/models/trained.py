@@ -6,9 +6,10 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from hdstore.errors import StoreError
+from hdstore.errors import InputError, StoreError
 from hdstore.progress import Reporter
-from hdstore.store.schema import clustered, metadata, number, string, text_key
+from hdstore.store.database import Database
+from hdstore.store.schema import clustered, number, string, text_key
 from hdstore.store.sqlite.connections import driver
 
 trained_model = clustered("trained_model", text_key("name"), number("seed"), number("trees"))
@@ -35,16 +36,25 @@ def counted_files(connection: Connection) -> dict[str, str]:
 
 
 def provenance(connection: Connection, model: str) -> Provenance | None:
-    """None if `model`, which is 'latent' or 'reranker', has not been trained."""
+    """None if `model`, which is 'latent', 'reranker' or 'neural', has not been trained."""
     raw = driver(connection)
     row = raw.execute("SELECT seed, trees FROM trained_model WHERE name = ?", (model,)).fetchone()
     files = dict(raw.execute("SELECT sha256, path FROM trained_file WHERE model = ?", (model,)))
     return None if row is None else Provenance(row[0], row[1], files)
 
 
+def require_trainable(database: Database, seed: int) -> None:
+    """Refuses now what would otherwise be refused after minutes of work."""
+    if not 0 <= seed < 2**63:
+        raise InputError(f"the seed must be from 0 to 2**63 - 1, not {seed}")
+    if database.read_only:
+        with database.writing("train"):
+            pass
+
+
 def require_trained(connection: Connection, model: str, reporter: Reporter) -> None:
     """Refuses a model that was never trained, and gives notice of one that is out of date."""
-    title = "the latent model" if model == "latent" else "the reranker"
+    title = "the reranker" if model == "reranker" else f"the {model} model"
     seen = provenance(connection, model)
     if seen is None:
         raise StoreError(f"{title} is not trained in this store. Run `hdstore train {model}`")
@@ -68,7 +78,9 @@ def replace_model(
     rows: Iterable[tuple[str, Iterable[Sequence[Any]]]],
 ) -> None:
     """Empties the model's tables, whose names begin with its own, and inserts each one's rows."""
-    raw, tables = driver(connection), metadata.tables
+    from hdstore.models.tables import MODEL_TABLES  # which imports this module
+
+    raw, tables = driver(connection), MODEL_TABLES.metadata.tables
     for name in tables:
         if name.startswith(f"{model}_"):
             raw.execute(f"DELETE FROM {name}")
