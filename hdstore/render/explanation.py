@@ -108,7 +108,7 @@ class _Text:
             steps = [] if place else wording.weakest_step(term, own)
             yield from self._term(f"{margin:8}", term, term.factors if self._full else steps)
         if rest := terms[len(shown) :]:
-            yield self._product(" " * 8, rest, f"{len(rest)} more factors")
+            yield self._product(" " * 8, rest, "more factors")
 
     def phrases(self) -> Iterator[str]:
         explanation = self._explanation
@@ -120,9 +120,7 @@ class _Text:
             heading = f"{phrase.name}  {wording.words(self._tokens, phrase.span)}"
             is_crowded = not has_parts and len(phrase.terms) > _TERMS_OF_A_PHRASE
             if is_crowded and not self._full:
-                lines.append(
-                    self._product("  ", phrase.terms, f"{len(phrase.terms)} factors of {heading}")
-                )
+                lines.append(self._product("  ", phrase.terms, f"factors of {heading}"))
                 continue
             if has_parts or is_crowded:
                 lines.append(self._prose(heading, hanging=4))
@@ -153,7 +151,8 @@ class _Text:
                 yield self._prose(text, " " * (len(opening) - _P + 2) + "· ")
 
     def _product(self, margin: str, terms: Sequence[Term], text: str) -> str:
-        return self._prose(text, margin + _figure(sum(term.logprob for term in terms)), 2)
+        opening = margin + _figure(sum(term.logprob for term in terms))
+        return self._prose(f"the product of {len(terms)} {text}", opening, 2)
 
     def derivation(self) -> Iterator[str]:
         yield self._prose(wording.derivation_note(self._explanation))
