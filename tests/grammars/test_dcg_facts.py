@@ -29,6 +29,8 @@ PROGRAMS = [
     "s([C,[W]], P) --> [W], {lex(W, C, P)}. lex(a, x, 0.5). lex(a, y, 0.2). lex(b, y, 0.3).",
     "s([s,[W]], 0.5) --> [W], {n(W), \\+ rare(W, _)}. n(a). n(b). rare(b, 1).",
     "s([s,[W]], 0.5) --> [W], {n(W)}. s([t,[W]], 0.1) --> [W], {\\+ n(W)}. n(a).",
+    "s([s,[a]], P) --> [a], {p(s --> [a], P)}. p(s --> [a], 0.5). p(s --> [b], 0.2).",
+    "s([s,[[d,[a]]]], 0.5) --> d. d --> [W], {d(W, sg)}. d(a, sg).",
     ":- dynamic rare/1. s([s,[a]], 0.5) --> [a], {\\+ rare(a)}.",
     f"s([s,[A,B]], P) --> w(A, X), w(B, Y), {{Z is X * Y, P is Z * 0.5, P > 0}}. {WORDS}",
     f"s([s,[A,B]], P) --> w(A, X), w(B, Y), {{A = [w,[a]], P is X * Y}}. {WORDS}",

@@ -30,6 +30,7 @@ WEIGHED = "S -> N 'run' [1.0]\nN -> 'owls' [0.25] | 'we' [0.75]"
         "Grammar\nS -> N run [1] // all\n% words\nThe lexicon:\nN -> owls [.25] |\n  we [.75]",
         "S -> N run /1\vN -> owls ; 0.25\u2028.75 N -> we",
         "S -> N ‘run’ 1\nN -> “owls” 0.25 | „we“ 0.75",
+        "```\nS -> N run;[1]\nN -> owls ; [.25]\nN -> we ; [.75]\n```",
         "1 S N run\n.25 N owls\n.75 N we",
         "S\tN run\t1\nN\towls\t0.25\nN\twe\t0.75",
         "S --> N r\xadun 1\nN --> owls .25\nN --> we .75",
@@ -105,6 +106,7 @@ def test_a_line_that_could_mean_two_things_is_refused(text, message):
     [
         ("S -> a 0.5\nS -> 0.5", ":2: 0.5 is read as the weight of an empty rule"),
         ("S -> a\nS -> b PP", ":2: read as words, since they have no rules: PP"),
+        ("S -> a\nS -> S Nom", ":2: read as words, since they have no rules: Nom"),
         ("S -> np b\nNp -> a", ":1: read as words, since they have no rules: np"),
         ("S -> a S\nS -> eps", ":2: eps is read as the empty rule"),
         ("S -> a S\nS -> e", ":2: e is read as a word"),

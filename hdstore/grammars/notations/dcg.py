@@ -79,9 +79,11 @@ def _rules_and_start(
         with draft.at_line(line):
             rules += rules_of(line, clause, solver)
     defined = {rule.head.predicate for rule in rules}
+    for nonterminal, line in {rule.head.predicate: rule.line for rule in rules[::-1]}.items():
+        with draft.at_line(line):
+            program.require_only_rules(nonterminal)
     for rule in rules:
         with draft.at_line(rule.line):
-            program.require_only_rules(rule.head.predicate)
             for name, arity in (call.predicate for call in rule.calls):
                 if (name, arity) not in defined:
                     remedy = "check its arguments, or for a word write it in square brackets"

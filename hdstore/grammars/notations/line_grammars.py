@@ -120,6 +120,7 @@ class _Symbols:
         self._draft = draft
         self._rule_counts = Counter(_composed(rule.lhs) for rule in rules)
         self._word_lines: dict[str, int] = {}
+        self._among_labels: set[str] = set()
         self.label = cache(self._label)
         self.unused = set(self._rule_counts)  # the labels that are on no right side
 
@@ -149,7 +150,10 @@ class _Symbols:
             is_mark = not any(map(str.isalpha, rule.lhs))
             if is_mark or self._rule_counts[_composed(rule.lhs)] == 1:
                 return [spelling.read_word(rule.lhs)]
-        return [self._bare(s, rule.line) if isinstance(s, str) else s for s in rule.symbols]
+        rhs = [self._bare(s, rule.line) if isinstance(s, str) else s for s in rule.symbols]
+        if any(isinstance(each, str) for each in rhs):
+            self._among_labels.update(each.text for each in rhs if not isinstance(each, str))
+        return rhs
 
     def _bare(self, text: str, line: int) -> Symbol:
         if (composed := _composed(text)) in self._rule_counts:
@@ -188,7 +192,9 @@ class _Symbols:
         doubts = [
             word
             for word in self._word_lines
-            if (word.isupper() and word != "I") or word.lower() in unused
+            if word.lower() in unused
+            or (word.isupper() and word != "I")
+            or (word.istitle() and word in self._among_labels)
         ]
         if doubts:
             self._draft.notice(

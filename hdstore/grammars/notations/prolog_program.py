@@ -5,7 +5,7 @@ from collections import defaultdict
 from hdstore.errors import InputError
 from hdstore.grammars.checking import listed
 from hdstore.grammars.notations.draft import Draft
-from hdstore.grammars.notations.prolog_terms import BrokenClause, Term, read_clauses
+from hdstore.grammars.notations.prolog_terms import CONS, BrokenClause, Term, read_clauses
 
 Predicate = tuple[str, int]  # a name and an arity
 
@@ -88,8 +88,11 @@ class Program:
     def require_only_rules(self, nonterminal: Predicate) -> None:
         """Prolog would add a clause with two more arguments to the nonterminal's rules."""
         name, arity = nonterminal
-        if clause := self._unused.get((name, arity + 2)):
-            raise InputError(f"{clause} adds to the rules of {name}; write it with --> too")
+        same = name, arity + 2
+        # A fact such as det(the, sg) matches no list of words, so it adds nothing to det//0.
+        inputs = (row[-2] for row in self._facts.get(same, []))
+        if same in self._helper_lines or any(t.kind == "list" or t.name == CONS for t in inputs):
+            raise InputError(f"{self._unused[same]} adds to the rules of {name}; write it with -->")
 
     def note_unused(self) -> None:
         if self._unused:

@@ -85,14 +85,13 @@ _INFIX = {
     **dict.fromkeys(("-->", ":-"), 1200),
     **dict.fromkeys(("->", "*->"), 1050),
     **dict.fromkeys(("is", "as", "=", "\\=", "==", "\\==", "=.."), 700),
-    **dict.fromkeys(("=:=", "=\\=", "<", ">", "=<", ">="), 700),
-    **{"-": 500, "/": 400, "//": 400, "^": 200, "**": 200, ":": 200},
+    **dict.fromkeys(("=:=", "=\\=", "<", ">", "=<", ">=", "@<", "@>", "@=<", "@>="), 700),
+    **{"-": 500, "/": 400, "//": 400, "mod": 400, "^": 200, "**": 200, ":": 200},
 }
 _PREFIX = {
     **{":-": 1200, "?-": 1200, "\\+": 900, "-": 200},
-    **dict.fromkeys(("table", "dynamic", "discontiguous"), 1150),
+    **dict.fromkeys(("table", "dynamic", "discontiguous", "initialization", "multifile"), 1150),
 }
-_ARGUMENT = 999
 _MAX_UNCLOSED_QUOTES = 100  # each costs a search to the end of its line
 
 
@@ -172,13 +171,15 @@ class _Parser:
             raise self._unexpected("a comma or a full stop")
         return term
 
-    def _term(self, loosest: int, depth: int) -> Term:
+    def _term(self, loosest: int, depth: int, until: tuple[str, ...] = ()) -> Term:
         term = self._operand(depth)
         while (precedence := _INFIX.get(name := self._next.text, loosest + 1)) <= loosest:
+            if name in until:
+                break
             depth += 1
             operands = [term]
             while (len(operands) == 1 or name in _JOINING) and self._accept(name):
-                operands.append(self._term(precedence - 1, depth))
+                operands.append(self._term(precedence - 1, depth, until))
             term = Term("compound", name, tuple(operands))
         return term
 
@@ -207,7 +208,7 @@ class _Parser:
         return Term("atom", name)
 
     def _begins_term(self) -> bool:
-        return self._next.text not in (".", "]", ")", "}", *_INFIX)
+        return self._next.kind == "name" or self._next.text not in (".", "]", ")", "}", *_INFIX)
 
     def _bracketed(self, opening: str, depth: int) -> Term:
         if opening == "[":
@@ -220,17 +221,21 @@ class _Parser:
         items = self._arguments(depth)
         term = Term("list", "", items)
         if self._accept("|"):
-            term = self._term(_ARGUMENT, depth + len(items))
+            term = self._argument(depth + len(items))
             for item in reversed(items):
                 term = Term("compound", CONS, (item, term))
         self._expect("]")
         return term
 
     def _arguments(self, depth: int) -> tuple[Term, ...]:
-        arguments = [self._term(_ARGUMENT, depth)]
+        arguments = [self._argument(depth)]
         while self._accept(","):
-            arguments.append(self._term(_ARGUMENT, depth))
+            arguments.append(self._argument(depth))
         return tuple(arguments)
+
+    def _argument(self, depth: int) -> Term:
+        """As in SWI-Prolog, it may have any operator: p(np --> [det, n], 0.7)."""
+        return self._term(1200, depth, until=(",", "|"))
 
     def _accept(self, text: str) -> bool:
         found = self._next.text == text

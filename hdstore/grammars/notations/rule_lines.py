@@ -25,7 +25,7 @@ _COLUMNS = (
 )
 _START = re.compile(r"%\s*+start\s++(\S++)\s*+(?:#.*)?|(\S++)\s++;\s*+1(?:\.0*)?")
 _SHAPE = re.compile(r"#shape \[([^\]]*)\](.*)")
-_COMMENT = re.compile(r"#|//|%(?!\w)")
+_COMMENT = re.compile(r"#|//|```|%(?!\w)")
 _HEADING = re.compile(r"(?i)[^\W\d][\w ]{0,60}:|(?:\w+ )?(?:grammar|lexicon|rules|vocabulary)")
 # Inside straight quotes and in a `#shape` comment, every character is meant.
 _TYPESET = re.compile(

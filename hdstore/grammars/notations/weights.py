@@ -53,6 +53,8 @@ def read_number(text: str) -> float:
 def take_bare_weights(every: Sequence[Alternative], labels: Container[str], draft: Draft) -> None:
     """Moves bare numbers from the symbols to the weight, in a file that has weights."""
     unweighted = [each for each in every if each.weight is None]
+    if not unweighted:
+        _drop_separators(every)
     for end in -1, 0:
         found = [(each, number) for each in unweighted if (number := _number(each, end, labels))]
         if not end and (len(found) < len(unweighted) or all(n.isdigit() for _, n in found)):
@@ -67,6 +69,15 @@ def take_bare_weights(every: Sequence[Alternative], labels: Container[str], draf
             return
         for each, number in [pair for pair in found if len(pair[0].symbols) > 1 and end][:1]:
             draft.notice(f"{number} is read as a word, since other rules have no weight", each.line)
+
+
+def _drop_separators(every: Sequence[Alternative]) -> None:
+    """As in `S -> NP VP ; [1.0]`, if every rule has the same one."""
+    lasts = [each.symbols[-1] if each.symbols else " " for each in every]
+    marks = {last[-1] if isinstance(last, str) else None for last in lasts}
+    if len(every) > 1 and len(marks) == 1 and marks <= set(_SEPARATORS):
+        for each, last in zip(every, lasts, strict=True):
+            each.symbols[-1:] = filter(None, [str(last)[:-1]])
 
 
 def _number(alternative: Alternative, end: int, labels: Container[str]) -> str | None:
