@@ -48,26 +48,24 @@ class ArrayForest(NamedTuple):
 
     def marginals(self, power: float = 1.0) -> Marginals:
         """With every derivation's probability raised to `power`."""
-        inside, of_node = np.zeros((2, len(self.best)))
-        found = Marginals(inside, of_node, np.empty(len(self.edges)))
-        _inside_outside(self.edges, self.weights, self.best, self.root, power, *found)
-        return found
+        inside, of_edge = self._inside(power)
+        of_node = np.zeros(len(self.best))
+        _outside(self.edges, self.root, inside, of_node, of_edge)
+        return Marginals(inside, of_node, of_edge)
 
     def log_total(self) -> float:
         """The logarithm of the sum over all derivations."""
-        return float(self.best[self.root]) + log(self.marginals().inside[self.root])
+        return float(self.best[self.root]) + log(self._inside(1.0)[0][self.root])
+
+    def _inside(self, power: float) -> tuple[Array, Array]:
+        of_node, of_edge = np.zeros(len(self.best)), np.empty(len(self.edges))
+        _inside(self.edges, self.weights, self.best, power, of_node, of_edge)
+        return of_node, of_edge
 
 
 @in_place_kernel
-def _inside_outside(
-    edges: Array,
-    weights: Array,
-    best: Array,
-    root: int,
-    power: float,
-    inside: Array,
-    of_node: Array,
-    of_edge: Array,
+def _inside(
+    edges: Array, weights: Array, best: Array, power: float, inside: Array, of_edge: Array
 ) -> None:
     for edge in range(len(edges)):
         score, ways = weights[edge] - best[edges[edge, 0]], 1.0
@@ -78,6 +76,11 @@ def _inside_outside(
                 ways *= inside[child]
         of_edge[edge] = ways * exp(power * score)
         inside[edges[edge, 0]] += of_edge[edge]
+
+
+@in_place_kernel
+def _outside(edges: Array, root: int, inside: Array, of_node: Array, of_edge: Array) -> None:
+    """Turns each edge's inside score, in `of_edge`, into its marginal."""
     of_node[root] = 1.0
     for edge in range(len(edges) - 1, -1, -1):
         of_edge[edge] *= of_node[edges[edge, 0]] / inside[edges[edge, 0]]
