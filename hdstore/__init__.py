@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from hdstore.store.fetching.catalog import PublicTreebank, public_treebanks
     from hdstore.store.loading.treebanks import LoadSummary
     from hdstore.store.querying.rows import Rows
-    from hdstore.text.prose import tokenize
+    from hdstore.text.penn import tokenize
     from hdstore.trees.dependencies import dependency_tree
     from hdstore.trees.reading import read_tree
-    from hdstore.trees.tree import Arc, Tree
+    from hdstore.trees.tree import Arc, Phrase, Tree
 
 __version__ = "0.1.0"
 
@@ -40,6 +40,7 @@ __all__ = [
     "LoadSummary",
     "Parse",
     "ParseResult",
+    "Phrase",
     "PublicTreebank",
     "Reporter",
     "Rows",
@@ -62,7 +63,7 @@ __all__ = [
 # Each name is imported when it is first used, so that `import hdstore` takes no time.
 _HOMES = {
     "api": ("Store", "open", "open_sample"),
-    "text.prose": ("tokenize",),
+    "text.penn": ("tokenize",),
     "api.fetching": ("Fetched",),
     "errors": ("HdstoreError", "InputError", "StoreError"),
     "evaluation.attachment": ("evaluate_dependencies",),
@@ -78,7 +79,7 @@ _HOMES = {
     "store.querying.rows": ("Rows",),
     "trees.dependencies": ("dependency_tree",),
     "trees.reading": ("read_tree",),
-    "trees.tree": ("Arc", "Tree"),
+    "trees.tree": ("Arc", "Phrase", "Tree"),
 }
 
 if not TYPE_CHECKING:  # hidden, so that a type checker still catches a misspelt name

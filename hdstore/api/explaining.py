@@ -41,6 +41,8 @@ class Explaining(OpenStore):
             return Explanation(refused)
         with self._models.session() as session:
             finder = session.head_finder if grammar is None else None
+            given = session.orthography.respelled(given, for_grammar=grammar is not None)
+            tree = None if tree is None else tree.with_words(given.tokens)
             exact = grammar is not None or not choice.smoothing
             return explain(session.model(choice), given, finder, chart, tree, exact)
 
@@ -75,4 +77,4 @@ def _sentence_of(sentence: SentenceLike | None, tree: Tree | None) -> Sentence:
             f'the words of the tree, "{" ".join(words)}", are not those of the sentence; '
             "give the tree alone"
         )
-    return Sentence(words, given.tags)
+    return Sentence(words, given.tags, offsets=given.offsets)

@@ -11,7 +11,7 @@ from hdstore.models.registry import ModelChoice
 
 if TYPE_CHECKING:
     from hdstore.batch.sentences import Pause, SentenceLike
-    from hdstore.parser.results import ParseResult
+    from hdstore.parser.results import ParseResult, Sentence
     from hdstore.trees.heads import HeadFinder
     from hdstore.trees.tree import Tree
 
@@ -56,6 +56,42 @@ class Parsing(OpenStore):
 
         choice = ModelChoice(model, grammar, smoothing, fast)
         return parse_stream(self._models, sentences, choice, k, jobs, scheduler)
+
+    def parse_text(
+        self,
+        text: str | Iterable[str],
+        *,
+        model: str | None = None,
+        grammar: str | None = None,
+        smoothing: bool = True,
+        fast: bool = False,
+        k: int | None = 1,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> Generator[ParseResult, None, None]:
+        """A result with `offsets` for each sentence of raw text: `parse_many` of `split_text`."""
+        return self.parse_many(
+            (sentence for sentence in self.split_text(text) if sentence.tokens),
+            model=model,
+            grammar=grammar,
+            smoothing=smoothing,
+            fast=fast,
+            k=k,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+
+    def split_text(
+        self, text: str | Iterable[str], *, name: str | None = None
+    ) -> Iterator[Sentence]:
+        """The sentences of raw text, or of its lines, split as the counted treebanks are.
+
+        Each has `tokens` and `offsets`. A blank line gives one with none. `name` is for errors.
+        """
+        from hdstore.models.tokenizer.sentences import raw_sentences
+
+        with self._models.session() as session:
+            yield from raw_sentences(text, session.orthography.tokenizer, self.reporter, name)
 
     def score(
         self,

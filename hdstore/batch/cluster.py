@@ -64,7 +64,7 @@ def _parse_on_worker(plugin: str, batch: Batch, choice: ModelChoice, k: int | No
     snapshot = cast(_Snapshot, get_worker().plugins[plugin])
     try:
         with snapshot.models.session() as session:
-            return parse_batch(session.model(choice), batch, k), snapshot.notices
+            return parse_batch(session, choice, batch, k), snapshot.notices
     except HdstoreError as error:
         return error, snapshot.notices
 

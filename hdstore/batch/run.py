@@ -41,7 +41,7 @@ def parse_stream(
         yield from parse_in_processes(cache.database, work, choice, k, jobs, cache.reporter)
     else:
         with cache.session() as session:
-            model = session.model(choice)
+            session.model(choice)  # a model that cannot be had is an error even with no input
             for batch in work:
                 if batch is not PAUSE:
-                    yield from parse_batch(model, batch, k)
+                    yield from parse_batch(session, choice, batch, k)

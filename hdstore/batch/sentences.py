@@ -1,4 +1,4 @@
-"""Lines of text as sentences: plain tokens, `word/TAG` pairs, or prose."""
+"""Lines of text as sentences: plain tokens, or `word/TAG` pairs."""
 
 import io
 import os
@@ -66,20 +66,14 @@ def tagged_sentence(line: str, source: str | None = None, number: int | None = N
 
 
 def read_sentences(
-    lines: Iterable[str], source: str | None = None, *, raw: bool = False, tagged: bool = False
+    lines: Iterable[str], source: str | None = None, *, tagged: bool = False
 ) -> Iterator[Sentence]:
-    """A sentence for each line; with `raw`, for each sentence of prose and each blank line."""
-    if raw:
-        from hdstore.text.prose import passages, split_prose
-
-        for passage in passages(lines, source):
-            yield from map(Sentence, split_prose(passage) or [()])
-    else:
-        for number, line in enumerate(lines, 1):
-            if len(line) > limits.MAX_LINE_CHARACTERS:
-                yield CutLine(tuple(split_tokens(line)))
-            else:
-                yield tagged_sentence(line, source, number) if tagged else as_sentence(line)
+    """A sentence for each line."""
+    for number, line in enumerate(lines, 1):
+        if len(line) > limits.MAX_LINE_CHARACTERS:
+            yield CutLine(tuple(split_tokens(line)))
+        else:
+            yield tagged_sentence(line, source, number) if tagged else as_sentence(line)
 
 
 def with_pauses(sentences: Iterable[Sentence]) -> Iterator[Sentence | Pause]:

@@ -2,13 +2,14 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Protocol
 
 from hdstore import limits
 from hdstore.batch.sentences import PAUSE, CutLine, Pause, SentenceLike, as_sentence
 from hdstore.errors import InputError
-from hdstore.models.base import Model
+from hdstore.models.cache import Session
+from hdstore.models.registry import ModelChoice
+from hdstore.models.tokenizer.orthography import as_typed
 from hdstore.parser.results import ParseResult, Sentence
 from hdstore.progress import Reporter
 
@@ -58,13 +59,19 @@ def refusal(sentence: Sentence) -> ParseResult | None:
     return None
 
 
-def parse_batch(model: Model, batch: Sequence[Sentence], k: int | None) -> list[ParseResult]:
+def parse_batch(
+    session: Session, choice: ModelChoice, batch: Sequence[Sentence], k: int | None
+) -> list[ParseResult]:
     """One result for each sentence, empty and overlong ones too."""
-    refusals = [refusal(sentence) for sentence in batch]
-    accepted = [sentence for sentence, refused in zip(batch, refusals, strict=True) if not refused]
+    model, refusals = session.model(choice), [refusal(sentence) for sentence in batch]
+    accepted = [
+        session.orthography.respelled(sentence, for_grammar=choice.grammar is not None)
+        for sentence, refused in zip(batch, refusals, strict=True)
+        if not refused
+    ]
     results = iter(model.parse(accepted, k) if accepted else ())
     return [
-        replace(refused or next(results), source=sentence.source)
+        as_typed(refused or next(results), sentence)
         for sentence, refused in zip(batch, refusals, strict=True)
     ]
 

@@ -54,7 +54,7 @@ def serve(requests: IO[bytes], replies: IO[bytes]) -> NoReturn:
                 session = Session(Database.open(job.path, read_only=True), _Relay(replies))
             else:
                 with explained(job.path):
-                    reply = parse_batch(session.model(job.choice), request, job.k)
+                    reply = parse_batch(session, job.choice, request, job.k)
         except HdstoreError as error:
             reply = error
         send(reply, replies)

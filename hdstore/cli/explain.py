@@ -78,10 +78,9 @@ def explain(
     if sentence is None and tree is None:
         raise typer.BadParameter("give a SENTENCE, or a tree with --tree")
     choice = choose(model, grammar, smoothing, fast)
-    given = None
+    store, given = open_store(db), None
     if sentence is not None:
-        given = ParseInput([sentence], None, raw, tagged, encoding).only_sentence()
-    store = open_store(db)
+        given = ParseInput([sentence], None, raw, tagged, encoding).only_sentence(store)
     with ending_promptly():
         explanation = store.explain(
             given, **asdict(choice), chart=chart or format == "html", tree=tree

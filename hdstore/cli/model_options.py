@@ -9,7 +9,7 @@ from hdstore.errors import InputError
 from hdstore.models.registry import ModelChoice
 
 RawOption = Annotated[
-    bool, typer.Option("--raw", help="Split English prose into sentences and tokens.")
+    bool, typer.Option("--raw", help="Split text into sentences and tokens, as the treebank does.")
 ]
 TaggedOption = Annotated[bool, typer.Option("--tagged", help="Read word/TAG, and keep the tags.")]
 FastOption = Annotated[

@@ -102,7 +102,7 @@ def _page(results: Iterable[ParseResult], store: Store, choice: ModelChoice, tag
 
     def explain(result: ParseResult) -> Explanation:
         tags = tuple(result.tree.tags()) if tagged and result.tree else None
-        sentence = Sentence(result.tokens, tags)
+        sentence = Sentence(result.tokens, tags, offsets=result.offsets)
         return store.explain(sentence, **asdict(choice), chart=True, tree=result.tree)
 
     finder, examples = heads_for(store, choice), example_finder(store.database)

@@ -107,7 +107,7 @@ def parse(
     given = ParseInput(sentences or [], input_path, raw, tagged, encoding)
     store = open_store(db)
     results = store.parse_many(
-        given.sentences(tag_column(store, choice) if tagged else None),
+        given.sentences(store, tag_column(store, choice) if tagged else None),
         **asdict(choice),
         k=None if every else k or 1,
         jobs=jobs or 1,

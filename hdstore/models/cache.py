@@ -7,6 +7,7 @@ from functools import cached_property
 from hdstore.errors import HdstoreError, StoreError
 from hdstore.models.base import Model
 from hdstore.models.registry import ModelChoice
+from hdstore.models.tokenizer.orthography import Orthography
 from hdstore.progress import Reporter
 from hdstore.store.database import Database, driver
 from hdstore.store.sqlite.failures import explained
@@ -34,6 +35,10 @@ class Session:
         from hdstore.store.corpus import head_finder
 
         return head_finder(self.connection)
+
+    @cached_property
+    def orthography(self) -> Orthography:
+        return Orthography(driver(self.connection))
 
     def is_current(self) -> bool:
         return self._database.version() == self._version

@@ -8,11 +8,13 @@ from hdstore.models.latent import schema as latent
 from hdstore.models.markov import schema as markov
 from hdstore.models.markov.counting.counter import MarkovCounter
 from hdstore.models.reranked import schema as reranked
+from hdstore.models.tokenizer import schema as tokenizer
+from hdstore.models.tokenizer.counting import TokenizerCounter
 from hdstore.store.loading.counting import ModelTables
 from hdstore.store.schema import metadata
 
 # Importing each of these declares its tables in `metadata`.
-_SCHEMAS = (exact, markov, grammar, trained, latent, reranked)
+_SCHEMAS = (exact, markov, grammar, trained, latent, reranked, tokenizer)
 
 MODEL_TABLES = ModelTables(
     metadata,
@@ -21,5 +23,5 @@ MODEL_TABLES = ModelTables(
         for schema in _SCHEMAS
         for name, value in getattr(schema, "DEFAULT_SETTINGS", {}).items()
     },
-    counters=(ExactCounter, MarkovCounter),
+    counters=(ExactCounter, MarkovCounter, TokenizerCounter),
 )

@@ -26,6 +26,8 @@ class Sentence:
     tags: tuple[str, ...] | None = None
     # Its comments, multiword tokens and any columns to keep. A model need not look at it.
     source: Block | None = field(default=None, compare=False, repr=False)
+    # From raw text: where each token starts and ends, in characters of the whole input.
+    offsets: tuple[tuple[int, int], ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class ParseResult:
     count: int | None = None
     reason: str | None = None
     source: Block | None = field(default=None, compare=False, repr=False)  # as in the Sentence
+    offsets: tuple[tuple[int, int], ...] | None = field(default=None, repr=False)  # likewise
 
     @property
     def tree(self) -> Tree | None:

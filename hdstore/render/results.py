@@ -50,6 +50,7 @@ def result_record(result: ParseResult, finder: HeadFinder | None = None) -> dict
     return {
         **({"sent_id": name} if name else {}),
         "tokens": result.tokens,
+        **({} if result.offsets is None else {"offsets": result.offsets}),
         "status": result.status,
         **({"reason": result.reason} if result.reason else {}),
         "logprob": finite(result.logprob),

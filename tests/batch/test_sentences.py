@@ -1,7 +1,7 @@
 import pytest
 
-from hdstore import InputError, tokenize
-from hdstore.batch.sentences import read_sentences, tagged_sentence
+from hdstore import InputError
+from hdstore.batch.sentences import tagged_sentence
 
 
 def test_the_last_slash_divides_word_and_tag():
@@ -13,26 +13,3 @@ def test_the_last_slash_divides_word_and_tag():
 def test_a_word_needs_its_tag(line):
     with pytest.raises(InputError, match="in:7"):
         tagged_sentence(line, "in", 7)
-
-
-@pytest.mark.parametrize(
-    ("prose", "sentences"),
-    [
-        ("Ask Dr.\nJones and J.\nSmith. Now.", ["Ask Dr. Jones and J. Smith .", "Now ."]),
-        ("A title\n\nIt costs $3.50 (net).", ["A title", "It costs $ 3.50 ( net ) ."]),
-        ('He said "Go home. Now!"', ["He said `` Go home . Now ! ''"]),
-        ("“She didn’t,” he said—twice.", ["“ She did n't , ” he said — twice ."]),
-        ("“Go to 3.”", ["“ Go to 3 . ”"]),
-        ("It is 'nice' for the dogs' bowls", ["It is ` nice ' for the dogs ' bowls"]),
-        (" \n", []),
-    ],
-)
-def test_prose(prose, sentences):
-    assert [" ".join(tokens) for tokens in tokenize(prose)] == sentences
-
-
-def test_prose_is_answered_as_soon_as_a_line_ends_a_sentence():
-    lines = iter(["One comes", "first.", "", "Two."])
-    sentences = read_sentences(lines, raw=True)
-    assert next(sentences).tokens == ("One", "comes", "first", ".")
-    assert next(lines) == ""
