@@ -38,6 +38,7 @@ class ModelName(StrEnum):
     headhead = "headhead"
     latent = "latent"
     reranked = "reranked"
+    neural = "neural"
 
 
 class Smoothing(StrEnum):

@@ -48,6 +48,33 @@ def reranker(seed: SeedOption = 0, db: DbOption = None) -> None:
     )
 
 
+def neural(
+    encoder: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|FOLDER",
+            help="A name on the Hugging Face hub, a folder, or a store with a neural model. "
+            "Default: a small one, English or multilingual to suit the trees.",
+        ),
+    ] = None,
+    epochs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Passes over the trees. Default: by their size."),
+    ] = None,
+    seed: SeedOption = 0,
+    db: DbOption = None,
+) -> None:
+    """Fine-tune a pretrained encoder, for --model neural.
+
+    If it is stopped, the same command goes on from the last whole epoch.
+    """
+    summary = open_store(db, write=True).train_neural(encoder=encoder, epochs=epochs, seed=seed)
+    print(
+        f"Trained the neural model on {summary.trees:,} trees. On {summary.held_out_trees:,} "
+        f"others, its network alone has {summary.measure} {summary.held_out_score:.1f}."
+    )
+
+
 def _describe(summary: LatentSummary) -> None:
     grammars = "1 grammar" if summary.grammars == 1 else f"{summary.grammars} grammars"
     print(
@@ -61,8 +88,11 @@ def register(app: typer.Typer) -> None:
         no_args_is_help=True,
         rich_markup_mode=None,
         help="Fit a model that counts alone do not give, and store it.",
-        epilog=examples("hdstore train latent", "hdstore train reranker"),
+        epilog=examples("hdstore train latent", "hdstore train reranker", "hdstore train neural"),
     )
     train.command(epilog=examples("hdstore train latent --seed 7"))(latent)
     train.command(epilog=examples("hdstore train reranker --seed 7"))(reranker)
+    train.command(
+        epilog=examples("hdstore train neural", "hdstore train neural --encoder roberta-base")
+    )(neural)
     app.add_typer(train, name="train")

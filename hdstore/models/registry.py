@@ -78,6 +78,17 @@ def _reranked(choice: ModelChoice, connection: Connection, reporter: Reporter) -
     return RerankedModel(connection, reporter)
 
 
+def _neural(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+    from hdstore.models.neural.extra import require_extra
+    from hdstore.models.trained import require_trained
+
+    require_extra()
+    require_trained(connection, "neural", reporter)
+    from hdstore.models.neural.model import NeuralModel
+
+    return NeuralModel(connection, reporter)
+
+
 def _grammar(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
     from hdstore.models.grammar.model import GrammarModel
 
@@ -89,4 +100,5 @@ MODELS: dict[str, Callable[[ModelChoice, Connection, Reporter], Model]] = {
     **dict.fromkeys(EXACT_MODELS, _exact),
     "latent": _latent,
     "reranked": _reranked,
+    "neural": _neural,
 }

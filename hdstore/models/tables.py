@@ -7,6 +7,7 @@ from hdstore.models.grammar import schema as grammar
 from hdstore.models.latent import schema as latent
 from hdstore.models.markov import schema as markov
 from hdstore.models.markov.counting.counter import MarkovCounter
+from hdstore.models.neural import schema as neural
 from hdstore.models.reranked import schema as reranked
 from hdstore.models.tokenizer import schema as tokenizer
 from hdstore.models.tokenizer.counting import TokenizerCounter
@@ -14,7 +15,7 @@ from hdstore.store.loading.counting import ModelTables
 from hdstore.store.schema import metadata
 
 # Importing each of these declares its tables in `metadata`.
-_SCHEMAS = (exact, markov, grammar, trained, latent, reranked, tokenizer)
+_SCHEMAS = (exact, markov, grammar, trained, latent, reranked, neural, tokenizer)
 
 MODEL_TABLES = ModelTables(
     metadata,

@@ -10,12 +10,16 @@ from hdstore.trees.tree import Tree
 
 
 def training_trees(
-    connection: Connection, model: str, at_least: int, reporter: Reporter
+    connection: Connection,
+    model: str,
+    at_least: int,
+    reporter: Reporter,
+    longest: int | None = None,
 ) -> dict[int, Tree]:
     """The counted trees by id, in load order and without their empty constituents."""
     total = sum(treebank.trees for treebank in treebanks(connection) if not treebank.held_out)
     trees = {}
-    for done, stored in enumerate(stored_trees(connection, counted_only=True), 1):
+    for done, stored in enumerate(stored_trees(connection, None, longest, counted_only=True), 1):
         tree = without_empties(stored.tree)
         if tree is not None and not tree.is_tag:
             trees[stored.id] = tree

@@ -1,0 +1,1 @@
+"""`hdstore train neural`."""
