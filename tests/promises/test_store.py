@@ -1,6 +1,7 @@
 """A store that was written by a release opens, with all that was in it."""
 
 import gzip
+import re
 import shutil
 import sqlite3
 from collections import Counter
@@ -18,6 +19,8 @@ KEPT = """
 """
 # A view with a row for every possible event is read for one word or label.
 FILTERS = {"head": "head = 'saw'", "word": "word = 'saw'", "label": "label = 'PP'"}
+# An upgrade may derive the counts again, which numbers their words and symbols anew.
+RENUMBERED = re.compile(r"markov_\w+\.(id|given_id|word_id|context_id)|markov_shares\.outcome")
 
 
 @pytest.fixture(scope="module", params=sorted(DATA.glob("stores/release-*")), ids=lambda p: p.name)
@@ -44,6 +47,7 @@ def test_tables_and_views_hold_what_they_held(stores):
         columns = [
             one for (one,) in contents(then, f"SELECT name FROM pragma_table_info('{name}')")
         ]
+        columns = [one for one in columns if not RENUMBERED.fullmatch(f"{name}.{one}")]
         tests = [test for column, test in FILTERS.items() if column in columns]
         where = f"WHERE {tests[0]}" if tests and name.endswith(("_smoothed", "_lexicon")) else ""
         statement = f"SELECT [{'], ['.join(columns)}] FROM {name} {where}"

@@ -122,6 +122,7 @@ def test_an_upgrade_makes_a_backup_and_keeps_what_the_user_added(make_database, 
     assert earlier_backup.read_text() == "precious"
     assert dump(f"{earlier_backup}-2") == before
     assert f"{earlier_backup}-2" in notices.messages[0]
+    assert any("Your own version of ptop is kept" in message for message in notices.messages)
     assert any("The view lost does not work" in message for message in notices.messages)
 
 

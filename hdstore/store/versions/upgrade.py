@@ -13,7 +13,13 @@ from hdstore.progress import Reporter
 from hdstore.resources import MIGRATIONS
 from hdstore.store.sqlite.connections import beside, copy_store, driver
 from hdstore.store.versions.formats import known_formats, stored_format
-from hdstore.store.versions.views import broken_views, install_views, view_names, views_set_aside
+from hdstore.store.versions.views import (
+    broken_views,
+    install_views,
+    replaced_views,
+    view_names,
+    views_set_aside,
+)
 
 
 def upgrade(connection: Connection, path: Path, reporter: Reporter, target: str = "head") -> None:
@@ -41,6 +47,11 @@ def migrating(connection: Connection, path: Path, reporter: Reporter) -> Iterato
             install_views(connection)
             for name, why in broken_views(connection, view_names(connection)).items():
                 reporter.notice(f"The view {name} does not work in the new format: {why}.")
+            if before != newest and (replaced := replaced_views(connection)):
+                reporter.notice(
+                    f"Your own version of {', '.join(replaced)} is kept. If it reads a copy of "
+                    "hdstore's rows, copy them again: an upgrade may change their ids and columns."
+                )
         on_failure.pop_all()
 
 
