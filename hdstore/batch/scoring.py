@@ -18,6 +18,8 @@ def score_stream(
     shaped = (as_tree(tree, as_written=choice.grammar is not None) for tree in trees)
     with cache.session() as session:
         model = session.model(choice)
+        if choice.grammar is None:
+            shaped = (session.orthography.respelled_tree(tree) for tree in shaped)
         if hasattr(model, "score_many"):  # it can fetch the rows for many trees at once
             while batch := list(islice(shaped, BATCH_SENTENCES)):
                 yield from model.score_many(batch)
