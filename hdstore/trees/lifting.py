@@ -1,9 +1,8 @@
 """Makes a continuous tree of one with crossing arcs or discontinuous phrases.
 
 A phrase keeps the unbroken run of children around its head, and the others are lifted to its
-parent, until nothing crosses. For arcs this is the lifting of Nivre and Nilsson (2005), and for
-phrases the raising of Maier, Kaeshammer and Kallmeyer (2012). The words of a tree so changed keep
-their heads as annotated, in `Annotation.governor`.
+parent, until nothing crosses. For arcs this is the lifting of Nivre and Nilsson (2005). The words
+of a tree so changed keep their heads as annotated, in `Annotation.governor`.
 """
 
 from __future__ import annotations

@@ -14,6 +14,7 @@ from hdstore.trees.upos import universal_tag
 
 _PLAIN_ATOM = re.compile(r"[a-z][A-Za-z0-9_]*")
 _NEEDS_ESCAPE = re.compile(r"[\\'\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_STRAY_SPACES = re.compile(r"^\s+|\s+$|(?<=\s)\s+")  # CRAFT has words that start with a thin one
 _SENT_ID = re.compile(r"#\s*sent_id\s*(=|$)")
 _UNIVERSAL_FEATURE = re.compile(r"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?=[A-Z0-9][A-Za-z0-9,]*")
 
@@ -23,7 +24,7 @@ def to_brackets(tree: Tree) -> str:
 
     def opening(node: Tree) -> str:
         parts = (node.label, node.function, node.annotation.coindex)
-        return f"({escape_brackets('-'.join(str(part) for part in parts if part))} "
+        return f"({escape_brackets('-'.join(str(part) for part in parts if part is not None))} "
 
     return _nested(tree, opening, lambda word: unbroken(escape_brackets(word)), ")", separator=" ")
 
@@ -156,7 +157,8 @@ def _phrase_structure_rows(tree: Tree, finder: HeadFinder) -> list[Row]:
         feats, misc = (joined, BLANK) if is_universal else (BLANK, joined)
         arc = str(head), "dep" if head else "root"
         lemma, upos = annotation.lemma or BLANK, universal_tag(tag)
-        rows.append(Row(str(index + 1), word, lemma, upos, tag, feats, *arc, BLANK, misc))
+        form = _STRAY_SPACES.sub("", word) or BLANK
+        rows.append(Row(str(index + 1), form, lemma, upos, tag, feats, *arc, BLANK, misc))
     return rows
 
 

@@ -13,37 +13,39 @@ WITH RECURSIVE roles AS (
         OR :role = 'object' AND text IN ('obj', 'dobj', 'OBJ', 'OB1', 'OA', 'obj1', 'CD')
 ),
 
--- In Penn trees an object is an NP with no function under a VP, and a VP there follows an auxiliary
--- or another conjunct.
+-- In Penn trees an NP with no function under a VP is an object. A VP there shares the subject of
+-- the VP above it, whose own verb is an auxiliary if the two are sisters.
 complements AS MATERIALIZED (
     SELECT
         label.text AS label,
         child.head_node_id AS tag,
-        phrase.head_node_id AS head_tag,
-        head.parent_id = phrase.id AS is_sister
+        head.id AS head_tag,
+        label.text = 'VP' AND head.parent_id = phrase.id AS follows_auxiliary
     FROM label
     CROSS JOIN rule ON label.id = rule.label_id
     CROSS JOIN node AS child ON rule.id = child.rule_id
     CROSS JOIN node AS phrase ON child.parent_id = phrase.id
     CROSS JOIN label AS above ON phrase.label_id = above.id
     CROSS JOIN node AS head ON phrase.head_node_id = head.id
+    LEFT JOIN node_annotation AS said ON child.id = said.node_id AND said.function_id > 0
     WHERE
         label.text = iif(:role = 'object', 'NP', 'VP') AND child.head_node_id != head.id
         AND (above.text = 'VP' OR :role != 'object' AND above.text IN ('SQ', 'SINV'))
-        AND child.id NOT IN (SELECT node_id FROM node_annotation WHERE function_id > 0)
+        AND said.node_id IS NULL
 ),
 
-pairs AS (
-    SELECT token.node_id AS tag, head.node_id AS head_tag
+pairs (tag, head_tag) AS (  -- noqa: disable=LT09,AL08
+    SELECT token.node_id, head.node_id
     FROM token
     CROSS JOIN token AS head ON token.tree_id = head.tree_id AND token.head_position = head.position
     WHERE token.relation_id IN (SELECT roles.id FROM roles)
     UNION
-    SELECT tag, head_tag FROM complements WHERE label = 'NP'
+    SELECT tag, head_tag FROM complements
+    WHERE label = 'NP'
     UNION
     SELECT pairs.tag, complements.tag
     FROM pairs INNER JOIN complements ON pairs.head_tag = complements.head_tag
-    WHERE complements.label = 'VP' AND (complements.is_sister OR :role = 'subject')
+    WHERE complements.follows_auxiliary OR :role = 'subject'
 ),
 
 counts AS (
@@ -57,8 +59,12 @@ counts AS (
     FROM pairs
     CROSS JOIN tokens AS argument ON pairs.tag = argument.node
     CROSS JOIN tokens AS verb ON pairs.head_tag = verb.node
-    WHERE pairs.head_tag NOT IN (SELECT head_tag FROM complements WHERE label = 'VP' AND is_sister)
-    GROUP BY 1
+    WHERE
+        pairs.head_tag NOT IN (
+            SELECT complements.head_tag FROM complements
+            WHERE complements.follows_auxiliary
+        )
+    GROUP BY coalesce(argument.lemma, argument.word)
 )
 
 SELECT word, n, total, 2.0 * n / (total + sum(n) OVER ()) AS dice

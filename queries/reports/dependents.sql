@@ -17,7 +17,7 @@ WHERE
     AND :label IN ('', label)
     AND iif(
         :child = '',
-        dependent_label NOT IN (',', '.', ':', '``', '''''', '-LRB-', '-RRB-', 'HYPH'),
+        dependent_label NOT IN (',', '.', ':', '``', '''''', '-LRB-', '-RRB-', 'HYPH', 'punct'),
         dependent_label = :child
     )
 GROUP BY dependent, dependent_label, label

@@ -1,5 +1,5 @@
 -- How far traces stand from their antecedents.
--- One row: a kind of trace, and a number of words between it and its antecedent, in any stored tree.
+-- One row: a kind of trace in any stored tree, and a number of words from it to its antecedent.
 -- `side` is where the antecedent stands: before the trace, after it, or around it.
 -- :kind = ''  only this kind of trace, such as *T*
 -- :limit = 20  the most rows to show

@@ -18,9 +18,16 @@ from hdstore.trees.dependencies import dependency_tree, head_fault
 from hdstore.trees.formats.base import Found, Options
 
 BLANK = "_"
-COMMENTS = r"(?:[ \t]*+(?:#.*+)?\n)*+"  # a pattern for what may stand before the first word
+COMMENTS = r"(?:[ \t]*+(?:\#.*+)?\n)*+"  # a pattern for what may stand before the first word
 
-_OPENING = re.compile(rf"{COMMENTS}[0-9]++(?:[-.][0-9]++)?\t(?! *+\( *+[^\t\n]*+\()(?:.*?\t){{5}}")
+_OPENING = re.compile(
+    rf"""{COMMENTS} [0-9]++ (?:[-.][0-9]++)?
+        (?! .* \t [ ]*+ \( [^\t\n(]*+ \( )         # columns of ids before a tree in brackets
+        (?: (?:\t[^\t\n]*+){{6}}
+          | (?:[ ]++\S++){{5}} [ ]++ [0-9]++ [ ]    # spaces for tabs, to be refused as that
+        )""",
+    re.VERBOSE,
+)
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
 _COLUMNS = 10

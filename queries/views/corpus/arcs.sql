@@ -7,7 +7,10 @@ SELECT
     tokens.tree,
     tokens.position,
     tokens.word,
-    (SELECT term.text FROM term WHERE term.id = token.relation_id) AS relation,
+    (
+        SELECT term.text FROM term
+        WHERE term.id = token.relation_id
+    ) AS relation,
     token.head_position,
     (
         SELECT word.text

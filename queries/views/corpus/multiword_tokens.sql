@@ -3,8 +3,8 @@ CREATE VIEW multiword_tokens AS
 SELECT
     treebank.name AS treebank,
     multiword.tree_id AS tree,
-    multiword.first,
-    multiword.last,
+    multiword."first",
+    multiword."last",
     multiword.form AS token
 FROM multiword
 INNER JOIN tree ON multiword.tree_id = tree.id

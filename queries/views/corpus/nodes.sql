@@ -26,7 +26,8 @@ SELECT
         WHERE said.node_id = node.id
     ) AS function,
     (
-        SELECT nullif(said.coindex, -1) FROM node_annotation AS said WHERE said.node_id = node.id
+        SELECT nullif(said.coindex, -1) FROM node_annotation AS said
+        WHERE said.node_id = node.id
     ) AS coindex
 FROM node
 -- Told how many rules a label has, and where the nodes of a tree or a parent lie, SQLite finds a

@@ -1,5 +1,5 @@
 -- One row: a stored tree, with its words as spelled, where it was read and its original.
--- `name` is the file's id for it, `text` its raw text, and `metadata` its comments as a JSON object.
+-- `name` is the file's id for it, `text` its raw text, and `metadata` its comments, as JSON.
 CREATE VIEW sentences AS
 SELECT
     treebank.name AS treebank,

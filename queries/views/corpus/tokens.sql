@@ -9,9 +9,18 @@ SELECT
     word.text AS word,
     label.text AS tag,
     node.id AS node,
-    (SELECT term.text FROM term WHERE term.id = token.lemma_id) AS lemma,
-    (SELECT term.text FROM term WHERE term.id = token.xpos_id) AS xpos,
-    (SELECT term.text FROM term WHERE term.id = token.features_id) AS features
+    (
+        SELECT term.text FROM term
+        WHERE term.id = token.lemma_id
+    ) AS lemma,
+    (
+        SELECT term.text FROM term
+        WHERE term.id = token.xpos_id
+    ) AS xpos,
+    (
+        SELECT term.text FROM term
+        WHERE term.id = token.features_id
+    ) AS features
 FROM token
 INNER JOIN node  -- the id is enough; the rest lets SQLite start from a word's or tag's nodes
     ON token.node_id = node.id AND token.tree_id = node.tree_id AND token.position = node.stop
