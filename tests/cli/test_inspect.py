@@ -42,7 +42,7 @@ class TestCommands:
         cli("sql", "CREATE VIEW mine AS SELECT 1 AS one", "--write")
         listing = cli("sql", "--views").stdout
         assert "mine(one)\n    a view of your own.\n" in listing
-        assert "node)\n    a word at its position (from 1) in any stored tree" in listing
+        assert "features)\n    a word at its position (from 1) in any stored tree" in listing
         assert max(map(len, listing.splitlines())) <= 80
 
     def test_query(self, cli):
