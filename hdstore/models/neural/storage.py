@@ -4,10 +4,13 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import asdict
+from threading import Lock
+from typing import Any
 
 import safetensors.torch
 from tokenizers import Tokenizer
 from transformers import AutoConfig, AutoModel
+from transformers.initialization import no_init_weights
 
 from hdstore.errors import StoreError
 from hdstore.models.neural.network import Network
@@ -15,12 +18,13 @@ from hdstore.models.neural.parts import Labels
 from hdstore.models.neural.pieces import Splitter
 
 _PART_BYTES = 16 * 2**20
+_ONE_AT_A_TIME = Lock()  # `no_init_weights` patches PyTorch for all threads
 
 
 def network_rows(network: Network) -> Iterator[tuple[str, int, memoryview]]:
     """The rows of `neural_file`. Weights are kept in 16 bits, which halves the store."""
     config = {
-        "encoder": network.encoder.config.to_dict(),
+        "encoder": _shape(network.encoder.config.to_dict()),
         "window": network.splitter.window,
         **asdict(network.labels),
     }
@@ -41,13 +45,19 @@ def read_network(connection: sqlite3.Connection) -> Network:
         return b"".join(content for (content,) in connection.execute(query, (name,)))
 
     try:
+        # First, while little else is in memory: for a moment there are two copies of them.
+        weights = safetensors.torch.load(read("model.safetensors"))
         config = json.loads(read("config.json"))
         splitter = Splitter(Tokenizer.from_buffer(read("tokenizer.json")), config["window"])
         chains = tuple(map(tuple, config["chains"]))
         labels = Labels(config["dependency"], tuple(config["tags"]), chains)
-        encoder = AutoModel.from_config(AutoConfig.for_model(**config["encoder"]))
-        network = Network(encoder, splitter, labels)
-        network.load_state_dict(safetensors.torch.load(read("model.safetensors")))
+        with _ONE_AT_A_TIME, no_init_weights():
+            encoder = AutoModel.from_config(AutoConfig.for_model(**_shape(config["encoder"])))
+            network = Network(encoder, splitter, labels)
+        # The piece embeddings are only looked up, so they can stay in 16 bits.
+        frozen = {name for name, one in network.named_parameters() if not one.requires_grad}
+        weights = {name: one if name in frozen else one.float() for name, one in weights.items()}
+        network.load_state_dict(weights, assign=True)
     except (sqlite3.Error, MemoryError):
         raise
     except Exception as error:  # each library has its own, and `tokenizers` raises the bare class
@@ -55,3 +65,12 @@ def read_network(connection: sqlite3.Connection) -> Network:
             "the store's neural model cannot be read. Run `hdstore train neural` again"
         ) from error
     return network
+
+
+def _shape(config: dict[str, Any]) -> dict[str, Any]:
+    """An encoder's settings, less where it came from and any that could name code to download."""
+    return {
+        name: value
+        for name, value in config.items()
+        if not name.startswith("_") and not name.endswith("_implementation")
+    }
