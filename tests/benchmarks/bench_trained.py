@@ -11,7 +11,7 @@ from hdstore.evaluation.brackets import scored_brackets, scored_words
 from hdstore.evaluation.parseval import evaluate
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.contest import Judges
+from hdstore.models.reranked.candidates import Judges
 from hdstore.parser.results import Sentence
 from hdstore.store.corpus import head_finder
 from hdstore.store.database import Database

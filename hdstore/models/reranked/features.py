@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from hdstore.models.reranked.readings import Node, Piece
+from hdstore.models.reranked.pieces import Node, Piece
 from hdstore.text.words import normalize
 
 _SIZES = (1, 2, 3, 4, 6, 9, 14, 22)

@@ -20,7 +20,7 @@ from hdstore.models.latent.binarize import is_derivable
 from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.contest import SCORES, Contest, Judges
+from hdstore.models.reranked.candidates import SCORES, Contest, Judges
 from hdstore.models.reranked.features import Describer, span_of
 from hdstore.models.trained import require_trained
 from hdstore.parser.compiled import announce_compilation

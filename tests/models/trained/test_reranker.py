@@ -13,10 +13,10 @@ from hdstore.errors import HdstoreError
 from hdstore.evaluation.brackets import scored_brackets, scored_words
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.contest import Judges
+from hdstore.models.reranked.candidates import Judges
 from hdstore.models.reranked.features import Describer, span_of
 from hdstore.models.reranked.model import RerankedModel
-from hdstore.models.reranked.readings import Readings
+from hdstore.models.reranked.pieces import Readings
 from hdstore.models.reranked.training import folds, ranking
 from hdstore.models.reranked.training.examples import collect
 from hdstore.models.reranked.training.train import plan_folds, train_reranker

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from hdstore.evaluation.brackets import SAME_LABEL, Bracket, scored_brackets, scored_words
 from hdstore.models.latent.kernel import Doubles, Ints
-from hdstore.models.reranked.contest import SCORES, Contest, Judges
+from hdstore.models.reranked.candidates import SCORES, Contest, Judges
 from hdstore.models.reranked.features import Describer
 from hdstore.parser.results import Sentence
 from hdstore.trees.tree import ROOT, Tree

@@ -10,7 +10,7 @@ from joblib import Parallel, cpu_count, delayed
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.latent.training.train import fit_grammars
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.contest import Judges
+from hdstore.models.reranked.candidates import Judges
 from hdstore.models.reranked.training.examples import Examples, collect
 from hdstore.models.tables import MODEL_TABLES
 from hdstore.models.trained import Provenance

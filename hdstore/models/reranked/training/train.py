@@ -15,7 +15,7 @@ import numpy as np
 
 from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.training import train as latent
-from hdstore.models.reranked.contest import SCORES
+from hdstore.models.reranked.candidates import SCORES
 from hdstore.models.reranked.training import ranking
 from hdstore.models.reranked.training.examples import Examples
 from hdstore.models.reranked.training.folds import Fold, deal, parse_folds

@@ -11,7 +11,7 @@ from hdstore.models.latent import decoding
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.product import Analysis, GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.readings import Piece, Readings
+from hdstore.models.reranked.pieces import Piece, Readings
 from hdstore.parser.results import ParseResult, Sentence
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import Tree
