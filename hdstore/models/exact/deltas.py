@@ -1,6 +1,5 @@
 """Moves a count table, and the totals of its contexts, by a batch of events."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, Table
 
 from hdstore.store.database import driver
-from hdstore.store.sqlite.deltas import add_counts, key_names, stored_counts
+from hdstore.store.sqlite.deltas import add_counts, distinct, key_names, stored_counts
 
 Integers = NDArray[Any]
 
@@ -63,13 +62,11 @@ def _group(
     keys: Sequence[Integers], values: Sequence[Integers]
 ) -> tuple[list[Integers], list[Integers]]:
     """The distinct keys in order, and the sum of each array of values for each of them."""
-    sizes = [int(column.max()) + 1 for column in keys]
-    if math.prod(sizes) < 2**63:
-        order = np.argsort(np.ravel_multi_index(tuple(keys), sizes))
-    else:
-        order = np.lexsort(keys[::-1])
-    keys = [column[order] for column in keys]
-    differs = np.logical_or.reduce([column[1:] != column[:-1] for column in keys])
-    firsts = np.flatnonzero(np.concatenate([[True], differs]))
-    sums = [np.add.reduceat(column[order], firsts) for column in values]
-    return [column[firsts] for column in keys], sums
+    packed = np.zeros(len(keys[0]), np.int64)
+    for column in keys:
+        size = int(column.max()) + 1
+        if (int(packed.max()) + 1) * size >= 2**63:
+            packed = np.unique(packed, return_inverse=True)[1]
+        packed = packed * size + column
+    rows, *sums = distinct(packed, *values)
+    return [column[rows] for column in keys], sums

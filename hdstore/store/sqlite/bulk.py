@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Table
 
-_VALUES_PER_STATEMENT = 999  # every build of SQLite takes this many
+# Many rows to a statement cost far less than a statement for each row.
+_ROWS_A_STATEMENT = 500
 
 
 def as_json(values: Iterable[object]) -> str:
@@ -22,26 +23,31 @@ def insert_rows(
     connection: sqlite3.Connection, table: Table, rows: Iterable[Sequence[object]]
 ) -> None:
     """Inserts rows whose values are the table's columns, in order."""
-    connection.executemany(f"INSERT INTO {table.name} VALUES {placeholders(len(table.c))}", rows)
-
-
-def placeholders(width: int, rows: int = 1) -> str:
-    return ",".join([f"({','.join('?' * width)})"] * rows)
+    connection.executemany(f"{_insert_into(table)} {_values(len(table.columns), 1)}", rows)
 
 
 def insert_integers(
-    connection: sqlite3.Connection, table: Table, rows: NDArray[np.integer]
+    connection: sqlite3.Connection, table: Table, rows: NDArray[np.integer], on_conflict: str = ""
 ) -> None:
-    """Inserts an array whose columns are the table's, in order."""
-    width = len(table.columns)
-    placeholders = f"({', '.join('?' * width)})"
+    """The same for an array, many rows at a time."""
+    for values, parameters in values_clauses(rows):
+        connection.execute(f"{_insert_into(table)} {values} {on_conflict}", parameters)
+
+
+def values_clauses(rows: NDArray[np.integer]) -> Iterator[tuple[str, list[int]]]:
+    """A `VALUES` clause and its parameters for each batch of rows."""
+    for first in range(0, len(rows), _ROWS_A_STATEMENT):
+        batch = rows[first : first + _ROWS_A_STATEMENT]
+        yield _values(batch.shape[1], len(batch)), batch.ravel().tolist()
+
+
+def _insert_into(table: Table) -> str:
     # OR FAIL spares SQLite a journal for each statement; a failure rolls everything back anyway.
-    statement = f"INSERT OR FAIL INTO {table.name} ({', '.join(table.columns.keys())}) VALUES "
-    group = _VALUES_PER_STATEMENT // width
-    whole = len(rows) - len(rows) % group
-    groups = (values.tolist() for values in rows[:whole].reshape(-1, group * width))
-    connection.executemany(statement + ", ".join([placeholders] * group), groups)
-    connection.executemany(statement + placeholders, rows[whole:].tolist())
+    return f"INSERT OR FAIL INTO {table.name} ({', '.join(table.columns.keys())})"
+
+
+def _values(width: int, rows: int) -> str:
+    return "VALUES " + ",".join([f"({','.join('?' * width)})"] * rows)
 
 
 @contextmanager

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Table
 
+from hdstore.store.sqlite.bulk import insert_integers, values_clauses
+
 Columns = Sequence[NDArray[Any]]
 
-# Many rows to a statement cost far less than a statement for each row.
-_ROWS_A_STATEMENT = 500
+_ROWS_AT_ONCE = 50_000  # as one array, which is wider than its narrowest column
 
 
 def key_names(table: Table) -> list[str]:
@@ -37,12 +38,12 @@ def stored_counts(connection: Connection, table: Table, keys: Columns) -> NDArra
     if is_empty(connection, table):
         return stored
     same = " AND ".join(f"{name} = column{at}" for at, name in enumerate(key_names(table), 2))
-    order = _key_order(keys)
-    for values, parameters in _batches([np.arange(len(order)), *keys], order):
-        query = f"SELECT column1, n FROM ({values}) CROSS JOIN {table.name} ON {same}"
-        if found := connection.execute(query, parameters).fetchall():
-            rows, counts = zip(*found, strict=True)
-            stored[list(rows)] = counts
+    for rows in _in_order([np.arange(len(stored)), *keys], _key_order(keys)):
+        for values, parameters in values_clauses(rows):
+            query = f"SELECT column1, n FROM ({values}) CROSS JOIN {table.name} ON {same}"
+            if found := connection.execute(query, parameters).fetchall():
+                places, counts = zip(*found, strict=True)
+                stored[list(places)] = counts
     return stored
 
 
@@ -60,11 +61,8 @@ def add_missing(connection: Connection, table: Table, columns: Columns) -> None:
 
 
 def _insert(connection: Connection, table: Table, columns: Columns, on_conflict: str) -> None:
-    order = _key_order(columns[: len(table.primary_key)])
-    for values, parameters in _batches(columns, order):
-        # OR FAIL spares SQLite a journal for each statement; a failure rolls all back anyway.
-        statement = f"INSERT OR FAIL INTO {table.name} {values} ON CONFLICT {on_conflict}"
-        connection.execute(statement, parameters)
+    for rows in _in_order(columns, _key_order(columns[: len(table.primary_key)])):
+        insert_integers(connection, table, rows, f"ON CONFLICT {on_conflict}")
 
 
 def _key_order(keys: Columns) -> NDArray[np.intp]:
@@ -80,10 +78,6 @@ def _key_order(keys: Columns) -> NDArray[np.intp]:
     return np.argsort(packed)
 
 
-def _batches(columns: Columns, order: NDArray[np.intp]) -> Iterator[tuple[str, list[int]]]:
-    """A `VALUES` clause and its parameters for each batch of rows."""
-    marks = "(" + ",".join("?" * len(columns)) + ")"
-    for first in range(0, len(order), _ROWS_A_STATEMENT):
-        rows = order[first : first + _ROWS_A_STATEMENT]
-        batch = np.column_stack([column[rows] for column in columns])
-        yield "VALUES " + ",".join([marks] * len(rows)), batch.ravel().tolist()
+def _in_order(columns: Columns, order: NDArray[np.intp]) -> Iterator[NDArray[Any]]:
+    for first in range(0, len(order), _ROWS_AT_ONCE):
+        yield np.column_stack([column[order[first : first + _ROWS_AT_ONCE]] for column in columns])

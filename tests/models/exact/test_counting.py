@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from hdstore.models.exact import counting as exact_counts
-from hdstore.models.exact import deltas as exact_deltas
+from hdstore.models.exact import bulk, deltas as exact_deltas
 from hdstore.models.exact.counting import ExactCounter
-from hdstore.store.sqlite import deltas
+from hdstore.store.sqlite import bulk, deltas
 from tests.models.exact import oracle
 from tests.store.support import load, unload
 
@@ -26,7 +26,8 @@ def test_loads_and_unloads_leave_the_frequencies_of_what_remains(
     make_database, tmp_path, monkeypatch, seed
 ):
     monkeypatch.setattr(exact_counts, "_MAX_HELD_NODES", 1)
-    monkeypatch.setattr(deltas, "_ROWS_A_STATEMENT", 7)
+    monkeypatch.setattr(bulk, "_ROWS_A_STATEMENT", 7)
+    monkeypatch.setattr(deltas, "_ROWS_AT_ONCE", 20)
     random, database, loaded = Random(seed), make_database(), {}
     heads = tmp_path / "random.heads"
     heads.write_text(oracle.HEADS)
