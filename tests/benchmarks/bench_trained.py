@@ -11,7 +11,7 @@ from hdstore.evaluation.brackets import scored_brackets, scored_words
 from hdstore.evaluation.parseval import evaluate
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.candidates import Judges
+from hdstore.models.reranked.candidates import FirstStage
 from hdstore.parser.results import Sentence
 from hdstore.store.corpus import head_finder
 from hdstore.store.database import Database
@@ -43,11 +43,11 @@ def oracles(store, test):
     among_markov, among_all = [], []
     with Database.open(store) as database, database.reading() as connection:
         latent = GrammarProduct(driver(connection))
-        judges = Judges(MarkovModel(connection), latent, head_finder(connection))
-        for tree, contest in zip(gold, judges.contests(sentences), strict=True):
-            listed = [parse.tree for parse in contest.markov.parses]
+        first_stage = FirstStage(MarkovModel(connection), latent, head_finder(connection))
+        for tree, candidates in zip(gold, first_stage.propose(sentences), strict=True):
+            listed = [parse.tree for parse in candidates.markov.parses]
             among_markov.append(nearest(tree, listed))
-            among_all.append(nearest(tree, contest.trees or listed))
+            among_all.append(nearest(tree, candidates.trees or listed))
     return evaluate(gold, among_markov).f1, evaluate(gold, among_all).f1
 
 

@@ -1,6 +1,7 @@
 """`headhead`: P(tree) = ptop · ∏ p1(rule | label, head) · ∏ P(child's head word | its label, head).
 
 The last product is over head children too, so what they give to other words is lost to the trees.
+It follows the head-word model of Charniak (1997).
 """
 
 from random import Random

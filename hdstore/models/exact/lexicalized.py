@@ -160,9 +160,10 @@ class Lexicalized(Estimator):
         return draw_tree(begin, expand)
 
     def _draw_rule(self, label: str, head: str, random: Random) -> Rule | None:
-        if drawn := self._p1.draw(Event(label, head=head), random):
-            return self._stated_rule(label, head, *drawn)
-        return self.tags.draw_rule(label, head, random) if self.tags else None
+        drawn = self._p1.draw(Event(label, head=head), random)
+        if not drawn and self.tags:
+            drawn = self.tags.draw_rule(label, head, random)
+        return self._stated_rule(label, head, *drawn) if drawn else None
 
     def _draw_child(self, event: Event, random: Random) -> str | None:
         if drawn := self.children.draw(event, random):

@@ -1,22 +1,20 @@
 """P(word | tag), plain or smoothed, and the class that stands for an unknown word."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
 from random import Random
 
-from hdstore.errors import StoreError
-from hdstore.models.exact.views import CACHED_LOOKUPS, NEVER_SEEN, Estimate, Lottery, Views
-from hdstore.resources import query_text
-from hdstore.store.loading.vocabulary import word_shape_parameters
+from hdstore.models.exact.views import CACHED_LOOKUPS, NEVER_SEEN, Categorical, Estimate, Views
+from hdstore.models.settings import DISCOUNT, PROPORTION, STRENGTH, THRESHOLD
+from hdstore.models.spelling import spellings
 
-_SETTING_RANGES: dict[str, tuple[str, Callable[[float], bool]]] = {
-    "discount": ("at least 0 and below 1", lambda value: 0 <= value < 1),
-    "backoff": ("at least 0", lambda value: 0 <= value < float("inf")),
-    "rare_count": ("at least 0", lambda value: value >= 0),
-    "class_words": ("at least 0", lambda value: value >= 0),
-    "open_tag_words": ("at least 0", lambda value: value >= 0),
-    "open_tag_share": ("from 0 to 1", lambda value: 0 <= value <= 1),
+_SETTING_RANGES = {
+    "discount": DISCOUNT,
+    "backoff": STRENGTH,
+    "rare_count": THRESHOLD,
+    "class_words": THRESHOLD,
+    "open_tag_words": THRESHOLD,
+    "open_tag_share": PROPORTION,
 }
 
 
@@ -28,14 +26,14 @@ class Lexicon:
     def __init__(self, views: Views) -> None:
         self._views = views
         self.tags = lru_cache(CACHED_LOOKUPS)(self._tags)
-        self._lottery = cache(lambda tag: Lottery(self._words(tag)))
+        self._distribution = cache(lambda tag: Categorical(self._words(tag)))
 
     def spell(self, word: str) -> str:
         """What the model knows a normalized word as."""
         return word
 
     def draw(self, tag: str, random: Random) -> str | None:
-        return self._lottery(tag).draw(random)
+        return self._distribution(tag).draw(random)
 
     def _tags(self, word: str) -> dict[str, Estimate]:
         """P(word | tag) for each tag that can give the word."""
@@ -52,7 +50,9 @@ class SmoothedLexicon(Lexicon):
 
     def __init__(self, views: Views) -> None:
         super().__init__(views)
-        _check_settings(views)
+        (values,) = views.select("exact_settings", _SETTING_RANGES)
+        for (name, allowed), value in zip(_SETTING_RANGES.items(), values, strict=True):
+            allowed.require(f"exact_{name}", value)
         self._classes = {
             (shape, casing, ending): name
             for name, shape, casing, ending in views.select(
@@ -68,9 +68,7 @@ class SmoothedLexicon(Lexicon):
     def spell(self, word: str) -> str:
         if self.tags(word):
             return word
-        ((_, folded, shape, casing),) = self._views.rows(
-            "word_shapes", query_text("lookups/word_shapes"), word_shape_parameters([word])
-        )
+        ((folded, shape, casing),) = spellings(self._views.connection, [word])
         endings = [folded[start:] for start in range(len(folded))]
         fits = [(shape, casing, ending) for ending in [*endings, None]] + [(None, None, None)]
         return next((self._classes[fit] for fit in fits if fit in self._classes), word)
@@ -97,14 +95,3 @@ class SmoothedLexicon(Lexicon):
     @cached_property
     def _known_words(self) -> list[str]:
         return sorted(word for (word,) in self._views.select("known_words", ["word"]) if word)
-
-
-def _check_settings(views: Views) -> None:
-    (values,) = views.select("exact_settings", _SETTING_RANGES)
-    for (name, (allowed, holds)), value in zip(_SETTING_RANGES.items(), values, strict=True):
-        if not isinstance(value, float | int) or not holds(value):
-            found = "missing" if value is None else repr(value)
-            raise StoreError(
-                f"the setting exact_{name} is {found}, and must be {allowed}; "
-                "change its row of `settings` with `hdstore sql --write`"
-            )

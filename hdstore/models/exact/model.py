@@ -96,7 +96,7 @@ class ExactModel(ForestModel):
                 f"with this many rules, {self._name} parses up to {MAX_HEADED_WORDS} words; "
                 "split the sentence, or use --model markov"
             )
-        for spans in self._confinements(sentence, small):
+        for spans in self._span_filters(sentence, small):
             allowed = leaves if spans is None else _likely_leaves(leaves, spans)
             weights = estimator.weights(Chart(grammar, words, allowed, spans))
             try:
@@ -114,7 +114,7 @@ class ExactModel(ForestModel):
             reason += " (among the spans that the coarse pass left)"
         raise NoParseError(reason, weights, pruned=spans is not None)
 
-    def _confinements(self, sentence: Sentence, small: bool) -> Iterator[set[Span] | None]:
+    def _span_filters(self, sentence: Sentence, small: bool) -> Iterator[set[Span] | None]:
         """The sets of spans to search in turn; None is all of them."""
         if small:
             yield None

@@ -1,4 +1,7 @@
-"""`parent`: P(tree) = ∏ P(rule | label, parent's label), and a word depends on its tag alone."""
+"""`parent`: P(tree) = ∏ P(rule | label, parent's label), and a word depends on its tag alone.
+
+This is the parent annotation of Johnson (1998).
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""`pcfg`: P(tree) = ∏ P(rule | label)."""
+"""`pcfg`: P(tree) = ∏ P(rule | label), the treebank grammar of Charniak (1996)."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,7 @@ from math import exp, log
 from random import Random
 
 from hdstore.models.exact.estimator import Estimator, factor, leaf_rule, phrase_rule, rule_at
-from hdstore.models.exact.views import NEVER_SEEN, Estimate, Lottery
+from hdstore.models.exact.views import NEVER_SEEN, Categorical, Estimate
 from hdstore.parser.chart import Chart
 from hdstore.parser.results import Factor
 from hdstore.parser.rules import ChartGrammar, Rule, Word
@@ -39,7 +39,7 @@ class Pcfg(Estimator):
                     self._plain_words[word][label] = p
         self._phrases = [phrase_rule(text, log(p.p)) for text, p in sorted(self._rules.items())]
         self._grammar = ChartGrammar(self._phrases + self.leaves(""), ROOT)
-        self._lottery = cache(self._make_lottery)
+        self._distribution = cache(self._make_distribution)
 
     def _tags(self, word: str) -> dict[str, Estimate]:
         """P(tag -> word | tag) for each tag that can give the word."""
@@ -70,18 +70,18 @@ class Pcfg(Estimator):
                 estimate = self._tags(node.head_word).get(node.label, NEVER_SEEN)
             yield factor(view, f"{text} | {node.label}", estimate, node, rule=text)
 
-    def _make_lottery(self, label: str) -> Lottery[tuple[str | Word, ...]]:
+    def _make_distribution(self, label: str) -> Categorical[tuple[str | Word, ...]]:
         """The right sides of a label's rules, but for those over a word of the smoothed lexicon."""
         rules = [rule for rule in self._phrases if rule.lhs == label] + [
             leaf_rule(label, word, log(tags[label].p))
             for word, tags in self._plain_words.items()
             if label in tags
         ]
-        return Lottery((rule.rhs, exp(rule.logprob)) for rule in rules)
+        return Categorical((rule.rhs, exp(rule.logprob)) for rule in rules)
 
     def sample(self, random: Random) -> Tree:
         def expand(label: str) -> Growth[str] | None:
-            if (children := self._lottery(label).draw(random)) is not None:
+            if (children := self._distribution(label).draw(random)) is not None:
                 return label, children
             word = self.lexicon.draw(label, random) if self.smoothing else None
             return None if word is None else (label, leaf_rule(label, word).rhs)

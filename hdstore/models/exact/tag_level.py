@@ -1,6 +1,7 @@
 """The last level of the head-word models, at which a word's tags stand in for it.
 
-These are the sums that the views `head_words` and `p1_backoff` state, for the words at hand.
+The views `head_words` and `p1_backoff` state its sums. They have a row for every pair of a word and
+a label or rule, so the sums are done here for the pairs at hand, unless a user has replaced one.
 """
 
 from collections import defaultdict
@@ -9,7 +10,16 @@ from random import Random
 
 from hdstore.models.exact.estimator import leaf_rule, phrase_rule
 from hdstore.models.exact.lexicon import Lexicon
-from hdstore.models.exact.views import CACHED_LOOKUPS, NEVER_SEEN, Estimate, Lottery, Views
+from hdstore.models.exact.views import (
+    CACHED_LOOKUPS,
+    NEVER_SEEN,
+    Categorical,
+    Estimate,
+    Event,
+    Level,
+    Row,
+    Views,
+)
 from hdstore.parser.rules import Rule
 
 _RuleKey = tuple[str | None, int]  # its text, or None for a leaf, and its head slot
@@ -26,7 +36,14 @@ class TagLevel:
         for label, text, head_slot, tag, p in views.select("rule_tags", columns):
             self._rule_tags[label].setdefault((text, head_slot), {})[tag] = p
         self.head_word = lru_cache(CACHED_LOOKUPS)(self._head_word)
-        self._rule_lottery = cache(self._make_rule_lottery)
+        self._own_words, self._own_rules = (
+            Level(views, context, outcome, ["head"], view) if view in views.replaced else None
+            for view, context, outcome in (
+                ("head_words", ["label"], ["head"]),
+                ("p1_backoff", ["label", "head"], ["rule", "head_slot"]),
+            )
+        )
+        self._rule_distribution = cache(self._make_rule_distribution)
 
     def phrase_rules(self) -> list[Rule]:
         keys = [(text, slot) for rules in self._rule_tags.values() for text, slot in rules if text]
@@ -38,31 +55,39 @@ class TagLevel:
 
     def _head_word(self, label: str, head: str) -> Estimate:
         """P(head | label)"""
+        if self._own_words:
+            return self._own_words.estimate(Event(label, head=head))
         p = self._over_tags(self._label_tags[label], head)
         return Estimate(p, level="head_words") if p else NEVER_SEEN
 
     def rule(self, rule: Rule, head: str) -> Estimate:
         """P(rule | its label, head)"""
+        if self._own_rules:
+            return self._own_rules.estimate(Event(rule.lhs, rule.text, rule.head_slot, head))
         key = rule.text if rule.head_slot else None, rule.head_slot
         joint = self._over_tags(self._rule_tags[rule.lhs].get(key, {}), head)
         given = self.head_word(rule.lhs, head).p
         return Estimate(joint / given, level="p1_backoff") if joint and given else NEVER_SEEN
 
     def draw_head_word(self, label: str, random: Random) -> str | None:
-        tag = Lottery(self._label_tags[label].items()).draw(random)
+        if self._own_words:
+            drawn = self._own_words.draw(Event(label), random)
+            return drawn[0] if drawn else None
+        tag = Categorical(self._label_tags[label].items()).draw(random)
         return None if tag is None else self._lexicon.draw(tag, random)
 
-    def draw_rule(self, label: str, head: str, random: Random) -> Rule | None:
+    def draw_rule(self, label: str, head: str, random: Random) -> Row | None:
+        """A rule's text and head slot."""
+        if self._own_rules:
+            return self._own_rules.draw(Event(label, head=head), random)
         chances = [
             (tag, self._label_tags[label].get(tag, 0.0) * estimate.p)
             for tag, estimate in self._lexicon.tags(head).items()
         ]
-        tag = Lottery(chances, whole=True).draw(random)
-        key = None if tag is None else self._rule_lottery(label, tag).draw(random)
-        if key is None:
-            return None
-        return phrase_rule(key[0], head_slot=key[1]) if key[0] else leaf_rule(label, head)
+        tag = Categorical(chances, whole=True).draw(random)
+        key = None if tag is None else self._rule_distribution(label, tag).draw(random)
+        return key and (key[0] or leaf_rule(label, head).text, key[1])
 
-    def _make_rule_lottery(self, label: str, tag: str) -> Lottery[_RuleKey]:
+    def _make_rule_distribution(self, label: str, tag: str) -> Categorical[_RuleKey]:
         rules = self._rule_tags[label].items()
-        return Lottery(((key, tags[tag]) for key, tags in rules if tag in tags), whole=True)
+        return Categorical(((key, tags[tag]) for key, tags in rules if tag in tags), whole=True)

@@ -1,4 +1,8 @@
-"""Reads probabilities from the views. The only arithmetic is share + weight × the level below."""
+"""Reads probabilities from the views. The only arithmetic is share + weight × the level below.
+
+That is interpolated absolute discounting (Ney, Essen and Kneser 1994), with a weight that also
+grows with a context's distinct outcomes (Witten and Bell 1991).
+"""
 
 import sqlite3
 import sys
@@ -14,6 +18,7 @@ from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
 from hdstore.store.database import driver
+from hdstore.store.versions.views import replaced_views
 
 Row = tuple[Any, ...]
 Outcome = TypeVar("Outcome")
@@ -47,7 +52,8 @@ NEVER_SEEN = Estimate(0.0, 0)
 
 class Views:
     def __init__(self, connection: Connection) -> None:
-        self._sqlite = driver(connection)
+        self.connection = driver(connection)
+        self.replaced = replaced_views(connection)
 
     def columns(self, view: str) -> list[str]:
         return [name.lower() for _, name, *_ in self.rows(view, f"PRAGMA table_info({view})")]
@@ -55,7 +61,7 @@ class Views:
     def rows(self, view: str, query: str, parameters: Row | dict[str, Any] = ()) -> list[Row]:
         """Runs a query on `view`, which the user may have replaced with anything."""
         try:
-            return self._sqlite.execute(query, parameters).fetchall()
+            return self.connection.execute(query, parameters).fetchall()
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode != sqlite3.SQLITE_ERROR:
                 raise
@@ -84,8 +90,8 @@ class Views:
         return found
 
 
-class Lottery(Generic[Outcome]):
-    """Draws outcomes by their probabilities, and None with whatever those leave of 1."""
+class Categorical(Generic[Outcome]):
+    """Samples outcomes by their probabilities, and None with whatever those leave of 1."""
 
     def __init__(self, chances: Iterable[tuple[Outcome, float]], whole: bool = False) -> None:
         # Sorted, so that a seed gives the same samples whatever order the trees were loaded in.
@@ -133,14 +139,14 @@ class Level:
             rows = views.select(weights, [*context, "weight"], **equal) if weights else []
             return {_shared(row[:-1]): row[-1] for row in rows}
 
-        def fetch_lottery(*key: Any) -> Lottery[Row]:
+        def fetch_distribution(*key: Any) -> Categorical[Row]:
             rows = views.estimates(shares, outcome, columns, **dict(zip(context, key, strict=True)))
-            return Lottery((row, estimate.p) for row, estimate in rows.items())
+            return Categorical((row, estimate.p) for row, estimate in rows.items())
 
         self.seen = lru_cache(CACHED_LOOKUPS)(fetch_shares)
         self.context_of = _getter(context)
         self._weights = lru_cache(CACHED_LOOKUPS)(fetch_weights)
-        self._lottery = lru_cache(CACHED_LOOKUPS)(fetch_lottery)
+        self._distribution = lru_cache(CACHED_LOOKUPS)(fetch_distribution)
         self._key_of = _getter([*context, *outcome])
         self._words_of = _getter(by)
         self._context_words_of = _getter(weights_by)
@@ -156,7 +162,7 @@ class Level:
 
     def draw(self, event: Event, random: Random) -> Row | None:
         """An outcome for the event's context, or None if it is for the level below to draw."""
-        return self._lottery(*self.context_of(event)).draw(random)
+        return self._distribution(*self.context_of(event)).draw(random)
 
 
 def _getter(names: Sequence[str]) -> Callable[[Event], Row]:

@@ -17,8 +17,8 @@ def best_trees(
 ) -> list[Tree]:
     """The `k` trees with the highest product of rule posteriors over all the grammars.
 
-    This is max-rule-product decoding (Petrov and Klein 2007; Petrov 2010).
-    In a product, one grammar's strong doubt outweighs the others' mild trust.
+    This is max-rule-product decoding (Petrov and Klein 2007; Petrov 2010). In a product, one
+    grammar's strong doubt outweighs the others' mild trust.
     """
     forest, weights = analysis.forest, np.log(analysis.posteriors + 1e-12).mean(axis=0)
     edges = np.vstack([np.outer(forest.leaves, [1, 0, 0]), forest.edges[:, :3]])

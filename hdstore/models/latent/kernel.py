@@ -1,4 +1,4 @@
-"""Inside and outside over a given forest, with a vector of latent states at each item.
+"""Inside-outside (Baker 1979) over a given forest, with a vector of latent states at each item.
 
 Training, scoring and parsing all use these loops: a tree is a forest with one edge an item.
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from hdstore.models.latent.grammar import read_array
 from hdstore.models.latent.kernel import Floats, Ints
-from hdstore.models.latent.spelling import CASINGS, Spelling, class_of_new_word, spell
+from hdstore.models.latent.spelling import casing_number, class_of_new_word, spell
+from hdstore.models.spelling import CASINGS, Spelling
 
 CACHED_WORDS = 5000
 FORCED = 1e-9  # the weight of a word under a tag that the user gave, if the model gives it none
@@ -53,7 +54,7 @@ class Lexicon:
                 given = weights[symbols == tags[position]]
                 symbols = np.array([tags[position]])
                 weights = given if len(given) else np.full((1, *self._shape), FORCED, np.float32)
-            parts.append(weights * self._casings[spelling.casing_number(position == 0), symbols])
+            parts.append(weights * self._casings[casing_number(spelling, position == 0), symbols])
             rows[position, symbols] = np.arange(count, count + len(symbols))
             count += len(symbols)
         return Words(np.concatenate(parts).transpose(1, 0, 2), rows)

@@ -1,4 +1,7 @@
-"""The `latent` model. P(tree) is the mean over its grammars of the sum over the tree's states."""
+"""The `latent` model. P(tree) is the mean over its grammars of the sum over the tree's states.
+
+Each is a PCFG with latent annotations (Matsuzaki, Miyao and Tsujii 2005).
+"""
 
 from collections.abc import Sequence
 from math import exp, inf

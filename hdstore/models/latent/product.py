@@ -1,4 +1,4 @@
-"""Several split grammars of one treebank, which judge the same forest or the same trees."""
+"""Several split grammars of one treebank, which weigh the same forest (Petrov 2010)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from hdstore.models.latent.binarize import START, Binarizer, Derivations, Symbol
 from hdstore.models.latent.grammar import SplitGrammar
 from hdstore.models.latent.kernel import LOG_ZERO, Doubles, Floats
 from hdstore.models.latent.lexicon import Lexicon, Words
-from hdstore.models.latent.search import ROOT_ITEM, CoarseParser, Hyperforest, prune
+from hdstore.models.latent.search import ROOT_ITEM, CoarseParser, RuleForest, prune
 from hdstore.parser.results import Sentence
 from hdstore.trees.tree import Tree
 
@@ -24,7 +24,7 @@ LAST_THRESHOLD = 1e-4
 class Analysis:
     """A sentence's pruned forest, as each of the deciding grammars sees it."""
 
-    forest: Hyperforest
+    forest: RuleForest
     posteriors: Doubles  # [grammars, edges]
     insides: Doubles  # [grammars, items]: log P(the item's words | its symbol)
 
@@ -76,11 +76,14 @@ class GrammarProduct:
         if forest is None:
             return None
         for grammar in self._pruners:
-            forest = prune(forest, self._judge(grammar, forest, words)[0], FINE_THRESHOLD)
+            forest = prune(forest, self._inside_outside(grammar, forest, words)[0], FINE_THRESHOLD)
         if len(self.deciders) > 1:
-            forest = prune(forest, self._judge(self.deciders[0], forest, words)[0], LAST_THRESHOLD)
+            forest = prune(
+                forest, self._inside_outside(self.deciders[0], forest, words)[0], LAST_THRESHOLD
+            )
         posteriors, insides = zip(
-            *(self._judge(grammar, forest, words) for grammar in self.deciders), strict=True
+            *(self._inside_outside(grammar, forest, words) for grammar in self.deciders),
+            strict=True,
         )
         return Analysis(forest, np.array(posteriors), np.array(insides))
 
@@ -108,8 +111,8 @@ class GrammarProduct:
     def _tag_weights(self, words: Words) -> Floats:
         return words.weights[self._unsplit.number, :, 0][words.rows]
 
-    def _judge(
-        self, grammar: SplitGrammar, forest: Hyperforest, words: Words
+    def _inside_outside(
+        self, grammar: SplitGrammar, forest: RuleForest, words: Words
     ) -> tuple[Doubles, Doubles]:
         starts, symbols = forest.items[forest.leaves, 0], forest.items[:, 2]
         leaves = words.under(grammar.number, starts, symbols[forest.leaves])

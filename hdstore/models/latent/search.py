@@ -1,4 +1,7 @@
-"""A sentence's forest over unsplit symbols: found by the unsplit grammar, pruned by finer ones."""
+"""A sentence's forest over unsplit symbols: found by the unsplit grammar, pruned by finer ones.
+
+This is the coarse-to-fine parsing of Petrov and Klein (2007).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +19,9 @@ _KINDS = ("nothing", "phrase", "tag", "part")
 
 
 @dataclass(frozen=True)
-class Hyperforest:
+class RuleForest:
+    """Unlike an ArrayForest it has rules in place of weights, which every grammar gives anew."""
+
     edges: Ints  # [edges, 4]: parent, left and right item, and rule; children first
     items: Ints  # [items, 3]: start, end and symbol
 
@@ -27,9 +32,9 @@ class Hyperforest:
         return np.flatnonzero(built == 0)[1:]
 
 
-def prune(forest: Hyperforest, posteriors: Doubles, threshold: float) -> Hyperforest:
+def prune(forest: RuleForest, posteriors: Doubles, threshold: float) -> RuleForest:
     edges, items = _prune(forest.edges, len(forest.items), posteriors, threshold)
-    return Hyperforest(edges, forest.items[items])
+    return RuleForest(edges, forest.items[items])
 
 
 def _prune(edges: Ints, size: int, posteriors: Doubles, threshold: float) -> tuple[Ints, Ints]:
@@ -61,7 +66,7 @@ class CoarseParser:
             weights[self._rule_order],
         )
 
-    def parse(self, tags: Floats, threshold: float) -> Hyperforest | None:
+    def parse(self, tags: Floats, threshold: float) -> RuleForest | None:
         """`tags` [words, symbols] holds P(word | tag). None if there is no parse."""
         words, symbols = tags.shape
         inside = np.zeros((words, words + 1, self._size), np.float32)
@@ -80,6 +85,6 @@ class CoarseParser:
         edges, items = _prune(edges[:count][::-1], inside.size, np.ones(count), 0.0)
         edges[:, 3] = self._rule_order[edges[:, 3]]
         starts, ends, sorted_symbols = np.unravel_index(items, inside.shape)
-        return Hyperforest(
+        return RuleForest(
             edges, np.column_stack([starts, ends, self._symbol_order[sorted_symbols]])
         )

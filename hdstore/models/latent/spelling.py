@@ -3,37 +3,24 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from sqlite3 import Connection
-from typing import NamedTuple
 
-from hdstore.resources import query_text
-from hdstore.store.loading.vocabulary import word_shape_parameters
+from hdstore.models.spelling import CASINGS, Spelling, spellings
 from hdstore.text.words import normalize
 
-CASINGS = ("lower", "capital", "upper", "mixed")
 LONGEST_SUFFIX = 4
 SMALLEST_CLASS = 25  # words
 
 WordClass = tuple[str, str]  # shape and suffix
 
 
-class Spelling(NamedTuple):
-    folded: str
-    shape: str
-    casing: str
-
-    def casing_number(self, first: bool) -> int:
-        """The capital that opens a sentence says nothing about its word."""
-        return 0 if first and self.casing == "capital" else CASINGS.index(self.casing)
+def casing_number(spelling: Spelling, first: bool) -> int:
+    """The capital that opens a sentence says nothing about its word."""
+    return 0 if first and spelling.casing == "capital" else CASINGS.index(spelling.casing)
 
 
 def spell(connection: Connection, words: Iterable[str]) -> dict[str, Spelling]:
-    normalized = {word: normalize(word) for word in words}
-    parameters = word_shape_parameters(normalized.values())
-    rows = connection.execute(query_text("lookups/word_shapes"), parameters)
-    return {
-        word: Spelling(text.lower(), shape, casing)
-        for (word, text), (_, _, shape, casing) in zip(normalized.items(), rows, strict=True)
-    }
+    distinct = list(dict.fromkeys(words))
+    return dict(zip(distinct, spellings(connection, map(normalize, distinct)), strict=True))
 
 
 def find_classes(shapes: Mapping[str, str]) -> dict[str, WordClass]:

@@ -11,7 +11,7 @@ from hdstore.models.latent import decoding
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.product import Analysis, GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.pieces import Piece, Readings
+from hdstore.models.reranked.pieces import Decomposition, Piece
 from hdstore.parser.results import ParseResult, Sentence
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import Tree
@@ -19,12 +19,11 @@ from hdstore.trees.tree import Tree
 MARKOV_CANDIDATES = 50
 LATENT_CANDIDATES = 5
 WORST = -25.0  # no model's log probability counts as further than this below its best
-FLATTENING = (
-    0.5  # the markov model is too sure of itself for its brackets to be counted as they are
-)
+# The markov model is too sure of itself for its brackets to be counted as they are.
+FLATTENING = 0.5
 _SENTENCES_AT_ONCE = 50
 
-# Each is a column of `Contest.scores`. A log probability is taken relative to the best candidate's.
+# The columns of `Candidates.scores`. A log probability is relative to the best candidate's.
 SCORES = (
     "markov",  # log P(tree)
     "markov brackets",  # the sum of its brackets' posteriors among markov's candidates
@@ -36,7 +35,7 @@ SCORES = (
 
 
 @dataclass(frozen=True)
-class Contest:
+class Candidates:
     markov: ParseResult  # its trees are the first candidates, unless it is a fallback
     trees: list[Tree]
     scores: Doubles  # [trees, SCORES]
@@ -44,8 +43,8 @@ class Contest:
     counts: Ints  # [trees, pieces]
 
 
-class Judges:
-    """Without `latent`, the candidates are markov's alone, and the latent scores are 0."""
+class FirstStage:
+    """The parsers that propose. Without `latent`, markov alone does, and latent scores are 0."""
 
     def __init__(
         self, markov: MarkovModel, latent: GrammarProduct | None, finder: HeadFinder
@@ -54,20 +53,22 @@ class Judges:
         self._latent = latent
         self._finder = finder
 
-    def contests(
+    def propose(
         self, sentences: Sequence[Sentence], extra: Sequence[Tree] = ()
-    ) -> Iterator[Contest]:
+    ) -> Iterator[Candidates]:
         """`extra` trees join the candidates of every sentence, so suit only one sentence."""
         for first in range(0, len(sentences), _SENTENCES_AT_ONCE):
             batch = sentences[first : first + _SENTENCES_AT_ONCE]
             results = self._markov.propose(batch, MARKOV_CANDIDATES)
             for sentence, result in zip(batch, results, strict=True):
-                yield self._contest(sentence, result, extra)
+                yield self._candidates(sentence, result, extra)
 
-    def _contest(self, sentence: Sentence, result: ParseResult, extra: Sequence[Tree]) -> Contest:
-        readings, logprobs = Readings(self._finder), {}
+    def _candidates(
+        self, sentence: Sentence, result: ParseResult, extra: Sequence[Tree]
+    ) -> Candidates:
+        parts, logprobs = Decomposition(self._finder), {}
         for parse in result.parses if result.status == "ok" else ():
-            logprobs[readings.add(parse.tree)] = -inf if parse.logprob is None else parse.logprob
+            logprobs[parts.add(parse.tree)] = -inf if parse.logprob is None else parse.logprob
         listed, latent, analysis = len(logprobs), self._latent, None
         if latent is not None:
             words = latent.look_up(sentence)
@@ -77,13 +78,13 @@ class Judges:
                 )
                 extra = [*found, *extra]
         for tree in extra:
-            readings.add(tree)
-        trees, pieces = readings.trees, list(readings.pieces)
+            parts.add(tree)
+        trees, pieces = parts.trees, list(parts.pieces)
         scores = np.zeros((len(trees), len(SCORES)))
         if not trees:
-            return Contest(result, trees, scores, pieces, np.zeros((0, 0), np.int64))
+            return Candidates(result, trees, scores, pieces, np.zeros((0, 0), np.int64))
 
-        counts = readings.counts()
+        counts = parts.counts()
         bracket_pieces = [at for at, piece in enumerate(pieces) if piece[0] == "bracket"]
         brackets = counts[:, bracket_pieces]
         present = (brackets > 0).astype(float)
@@ -101,7 +102,7 @@ class Judges:
             scores[:, 4] = present @ posteriors
             scores[:, 5] = present @ np.log(posteriors + 1e-3)
         differing = np.flatnonzero(counts.min(axis=0) < counts.max(axis=0))
-        return Contest(
+        return Candidates(
             result, trees, scores, [pieces[at] for at in differing], counts[:, differing]
         )
 

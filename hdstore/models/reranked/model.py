@@ -4,6 +4,8 @@
 
 Z adds the same up over the sentence's candidates. The model says nothing of which sentences are
 likely, so P(tree) takes P(sentence) from the markov model.
+
+This is discriminative reranking, after Charniak and Johnson (2005).
 """
 
 from collections.abc import Sequence
@@ -20,7 +22,7 @@ from hdstore.models.latent.binarize import is_derivable
 from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.candidates import SCORES, Contest, Judges
+from hdstore.models.reranked.candidates import SCORES, Candidates, FirstStage
 from hdstore.models.reranked.features import Describer, span_of
 from hdstore.models.trained import require_trained
 from hdstore.parser.compiled import announce_compilation
@@ -37,12 +39,14 @@ class RerankedModel:
         require_trained(connection, "reranker", reporter)
         raw, self._finder = driver(connection), head_finder(connection)
         self._reporter = reporter
-        self._judges = Judges(MarkovModel(connection, reporter), GrammarProduct(raw), self._finder)
+        self._first_stage = FirstStage(
+            MarkovModel(connection, reporter), GrammarProduct(raw), self._finder
+        )
         scores = dict(raw.execute("SELECT name, weight FROM reranker_score"))
         self._score_weights = np.array([scores.get(name, 0.0) for name in SCORES])
         query = "SELECT kind || ' ' || text, weight FROM reranker_features"
         self._weights: dict[str, float] = dict(raw.execute(query))
-        self._contest_with = lru_cache(2)(self._find_contest_with)
+        self._candidates_with = lru_cache(2)(self._find_candidates_with)
 
     def parse(self, sentences: Sequence[Sentence], k: int | None = 1) -> list[ParseResult]:
         if k is None:
@@ -51,23 +55,27 @@ class RerankedModel:
                 "Use -k N for the N best, or an exact model such as --model headdep."
             )
         with announce_compilation(self._reporter):
-            return [self._result(contest, k) for contest in self._judges.contests(sentences)]
+            return [
+                self._result(candidates, k) for candidates in self._first_stage.propose(sentences)
+            ]
 
-    def _result(self, contest: Contest, k: int) -> ParseResult:
-        if not contest.trees:
-            return contest.markov
-        shares, total = _log_shares(self._values(contest)), contest.markov.logprob
+    def _result(self, candidates: Candidates, k: int) -> ParseResult:
+        if not candidates.trees:
+            return candidates.markov
+        shares, total = _log_shares(self._values(candidates)), candidates.markov.logprob
         parses = tuple(
-            Parse(contest.trees[at], None if total is None else total + share, exp(share))
+            Parse(candidates.trees[at], None if total is None else total + share, exp(share))
             for at in np.argsort(-shares, kind="stable")[:k]
             for share in [float(shares[at])]
         )
-        return ParseResult(contest.markov.tokens, "ok", parses, total)
+        return ParseResult(candidates.markov.tokens, "ok", parses, total)
 
-    def _values(self, contest: Contest) -> Doubles:
-        describer, weight = Describer(contest.markov.tokens), self._weights.get
-        pieces = [sum(map(weight, describer.describe(p), repeat(0.0))) for p in contest.pieces]
-        values: Doubles = contest.scores @ self._score_weights + contest.counts @ np.array(pieces)
+    def _values(self, candidates: Candidates) -> Doubles:
+        describer, weight = Describer(candidates.markov.tokens), self._weights.get
+        pieces = [sum(map(weight, describer.describe(p), repeat(0.0))) for p in candidates.pieces]
+        values: Doubles = candidates.scores @ self._score_weights + candidates.counts @ np.array(
+            pieces
+        )
         return values
 
     def score(self, tree: Tree) -> float:
@@ -79,27 +87,33 @@ class RerankedModel:
         whole = 0, len(tree.words())
         if not is_derivable(tree):
             return [Factor("reranker_score", "a tree of an unknown kind", 0.0, whole)]
-        contest = self._contest_with(tree)
-        number, total = contest.trees.index(tree), contest.markov.logprob
+        candidates = self._candidates_with(tree)
+        number, total = candidates.trees.index(tree), candidates.markov.logprob
         factors = [
             Factor("reranker_score", f"{name} = {value:.2f}", exp(weight * value), whole)
             for name, value, weight in zip(
-                SCORES, contest.scores[number] - contest.scores[0], self._score_weights, strict=True
+                SCORES,
+                candidates.scores[number] - candidates.scores[0],
+                self._score_weights,
+                strict=True,
             )
         ]
-        describer, counts = Describer(contest.markov.tokens), contest.counts[number]
+        describer, counts = Describer(candidates.markov.tokens), candidates.counts[number]
         for at in np.repeat(np.arange(len(counts)), counts):
-            for feature in describer.describe(contest.pieces[at]):
+            for feature in describer.describe(candidates.pieces[at]):
                 if weight := self._weights.get(feature):
-                    event, span = feature.replace(" ", ": ", 1), span_of(contest.pieces[at])
+                    event, span = feature.replace(" ", ": ", 1), span_of(candidates.pieces[at])
                     factors.append(Factor("reranker_features", event, exp(weight), span))
-        log_z = np.logaddexp.reduce(self._values(contest)) - contest.scores[0] @ self._score_weights
+        log_z = (
+            np.logaddexp.reduce(self._values(candidates))
+            - candidates.scores[0] @ self._score_weights
+        )
         factors += _constant("1 / the sum over the candidates", -float(log_z), whole)
         return factors + _constant("P(sentence) by markov", -inf if total is None else total, whole)
 
-    def _find_contest_with(self, tree: Tree) -> Contest:
+    def _find_candidates_with(self, tree: Tree) -> Candidates:
         with announce_compilation(self._reporter):
-            return next(self._judges.contests([Sentence(tuple(tree.words()))], [tree]))
+            return next(self._first_stage.propose([Sentence(tuple(tree.words()))], [tree]))
 
     def chart(self, sentence: Sentence) -> list[ChartEntry]:
         """Each label over each span of a candidate. `logprob` is that of the trees that have it."""

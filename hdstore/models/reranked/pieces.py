@@ -31,7 +31,7 @@ Piece = tuple[Any, ...]
 CONJUNCTIONS = frozenset({"CC", "CONJP", "CONJ", "Conj"})
 
 
-class Readings:
+class Decomposition:
     def __init__(self, finder: HeadFinder) -> None:
         self._finder = finder
         self.trees: list[Tree] = []

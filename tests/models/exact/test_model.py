@@ -174,6 +174,45 @@ def test_a_setting_out_of_range_is_named(telescope, change):
         parse(telescope, FROG, smoothing=True)
 
 
+@pytest.mark.parametrize("view", ["head_words", "p1_backoff"])
+def test_a_replaced_last_level_is_read(telescope, connect, view):
+    def factors_and_views():
+        connection = connect(telescope)
+        model = ExactModel(connection, "headdep")
+        (result,) = model.parse([Sentence(("every", "man", "sees", "a", "frog"))])
+        assert result.parses[0].logprob == pytest.approx(model.score(result.tree))
+        assert model.sample(Random(1)).words()
+        factors = [one for one in model.factors(result.tree) if one.view != "p2_smoothed"]
+        queries = {
+            "ptop_smoothed": "SELECT p FROM ptop_smoothed WHERE head = :head",
+            "p1_smoothed": "SELECT p FROM p1_smoothed WHERE head = :head AND rule = :rule",
+        }
+        stated = [connection.exec_driver_sql(queries[f.view], vars(f)).scalar() for f in factors]
+        return [one.value for one in factors], stated
+
+    before, _ = factors_and_views()
+    copy = f"CREATE TABLE mine AS SELECT * FROM {view}", "UPDATE mine SET p = p / 4"
+    write(telescope, *copy, f"DROP VIEW {view}", f"CREATE VIEW {view} AS SELECT * FROM mine")
+    values, stated = factors_and_views()
+    assert values == pytest.approx(stated)
+    assert values != pytest.approx(before)
+
+
+@pytest.mark.parametrize("smoothing", [True, False])
+@pytest.mark.parametrize("name", ["pcfg", "parent", "headdep", "headhead"])
+def test_a_store_of_dependency_trees_is_parsed(make_database, connect, tmp_path, name, smoothing):
+    words = [("old", "ADJ", 2, "amod"), ("moths", "NOUN", 3, "nsubj"), ("rest", "VERB", 0, "root")]
+    rows = (
+        f"{at}\t{word}\t_\t{tag}\t_\t_\t{head}\t{relation}\t_\t_\n"
+        for at, (word, tag, head, relation) in enumerate(words, 1)
+    )
+    (tmp_path / "moths.conllu").write_text("".join(rows) + "\n")
+    model = ExactModel(connect(make_database(tmp_path / "moths.conllu")), name, smoothing)
+    (result,) = model.parse([Sentence(("old", "moths", "rest"))])
+    assert str(result.tree) == "(TOP (root (nsubj (amod (ADJ old)) (NOUN moths)) (VERB rest)))"
+    assert result.parses[0].logprob == pytest.approx(model.score(result.tree))
+
+
 def test_a_replaced_ptop_changes_the_next_parse(telescope):
     before = parse(telescope, FROG)
     write(telescope, "DROP VIEW ptop", "CREATE VIEW ptop AS SELECT 'sees' head, 1 n, 1 p")

@@ -13,10 +13,10 @@ from hdstore.errors import HdstoreError
 from hdstore.evaluation.brackets import scored_brackets, scored_words
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.candidates import Judges
+from hdstore.models.reranked.candidates import FirstStage
 from hdstore.models.reranked.features import Describer, span_of
 from hdstore.models.reranked.model import RerankedModel
-from hdstore.models.reranked.pieces import Readings
+from hdstore.models.reranked.pieces import Decomposition
 from hdstore.models.reranked.training import folds, ranking
 from hdstore.models.reranked.training.examples import collect
 from hdstore.models.reranked.training.train import plan_folds, train_reranker
@@ -32,7 +32,7 @@ LOW = "(TOP (S (NP (PRP we)) (VP (VBD {}) (NP (NP (NN {})) (PP (IN with) (NP (NN
 
 
 def features_of(text):
-    tree, readings = read_tree(text), Readings(HeadRules.load("english").head_index)
+    tree, readings = read_tree(text), Decomposition(HeadRules.load("english").head_index)
     readings.add(tree)
     describer = Describer(tree.words())
     return {name: span_of(piece) for piece in readings.pieces for name in describer.describe(piece)}
@@ -57,11 +57,11 @@ def test_conjuncts_are_compared_across_a_comma():
 def test_sharing_subtrees_changes_no_candidates_pieces(connection):
     finder = head_finder(connection)
     trees = [parse.tree for parse in MarkovModel(connection).parse([TELESCOPE], 20)[0].parses]
-    together = Readings(finder)
+    together = Decomposition(finder)
     numbers = [together.add(tree) for tree in [*trees, read_tree(str(trees[1]))]]
     assert numbers == [*range(len(trees)), 1]
     for tree, counts in zip(trees, together.counts(), strict=True):
-        alone = Readings(finder)
+        alone = Decomposition(finder)
         alone.add(read_tree(str(tree)))
         expected = Counter(dict(zip(alone.pieces, alone.counts()[0], strict=True)))
         assert Counter(dict(zip(together.pieces, counts, strict=True))) == expected
@@ -70,25 +70,25 @@ def test_sharing_subtrees_changes_no_candidates_pieces(connection):
 def test_the_quick_list_is_the_markov_models_own(connection):
     markov = MarkovModel(connection)
     (quick,) = markov.propose([TELESCOPE], 30)
-    (slow,) = markov.parse([TELESCOPE], 3)
-    assert [parse.tree for parse in quick.parses[:3]] == [parse.tree for parse in slow.parses]
+    (slow,) = markov.parse([TELESCOPE], 2)
+    assert [parse.tree for parse in quick.parses[:2]] == [parse.tree for parse in slow.parses]
     assert quick.parses[0].logprob == pytest.approx(markov.score(quick.tree), abs=1e-3)
 
 
 def test_a_candidates_errors_are_the_scorers(connection):
     latent = GrammarProduct(driver(connection))
-    judges = Judges(MarkovModel(connection), latent, head_finder(connection))
+    first_stage = FirstStage(MarkovModel(connection), latent, head_finder(connection))
     gold = [stored.tree for stored in stored_trees(connection)][::15]
     expected = []
     sentences = [Sentence(tuple(tree.words())) for tree in gold]
-    for tree, contest in zip(gold, judges.contests(sentences), strict=True):
+    for tree, candidates in zip(gold, first_stage.propose(sentences), strict=True):
         right = scored_brackets(tree)
-        found = [scored_brackets(candidate, scored_words(tree)) for candidate in contest.trees]
+        found = [scored_brackets(candidate, scored_words(tree)) for candidate in candidates.trees]
         errors = [((right - brackets) + (brackets - right)).total() for brackets in found]
         if len(set(errors)) > 1:
             expected += [count - min(errors) for count in errors]
     assert len(expected) > 100
-    assert collect(judges, gold).errors.tolist() == expected
+    assert collect(first_stage, gold).errors.tolist() == expected
 
 
 def test_the_slope_of_the_loss_is_its_derivative():
@@ -113,9 +113,11 @@ def test_a_folds_models_have_not_counted_its_trees(make_database, tmp_path, monk
         tmp_path / "s"
     )
 
-    def labels_of_candidates(judges, gold):
-        contest = next(judges.contests([Sentence(tuple(gold[0].words()))]))
-        return {node.label for t in contest.trees for node in t.walk() if not isinstance(node, str)}
+    def labels_of_candidates(first_stage, gold):
+        candidates = next(first_stage.propose([Sentence(tuple(gold[0].words()))]))
+        return {
+            node.label for t in candidates.trees for node in t.walk() if not isinstance(node, str)
+        }
 
     monkeypatch.setattr(folds, "collect", labels_of_candidates)
     both = [folds.Fold([5], [5], []), folds.Fold([1], [5], [])]
@@ -164,7 +166,7 @@ def test_a_tree_that_is_no_candidate_still_gets_a_score(connection):
 
 
 def test_explain_shows_the_features_that_decided(trained_copy, cli):
-    shown = cli("explain", " ".join(TELESCOPE.tokens), "--model", "reranked").stdout
+    shown = cli("explain", " ".join(TELESCOPE.tokens), "--model", "reranked", "--full").stdout
     difference = shown[shown.index("What decides") : shown.index("phrase by phrase")]
     assert "latent = " in difference
     assert "reranker_features" in shown

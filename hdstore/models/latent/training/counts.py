@@ -12,8 +12,8 @@ from hdstore.models.latent import kernel
 from hdstore.models.latent.binarize import NOTHING
 from hdstore.models.latent.blocks import Blocks
 from hdstore.models.latent.kernel import Floats, Ints
-from hdstore.models.latent.spelling import CASINGS
 from hdstore.models.latent.training.treebank import Treebank
+from hdstore.models.spelling import CASINGS
 
 TINY = 1e-20  # keeps 0 / 0 away from padding and from states that EM has emptied
 

@@ -1,7 +1,8 @@
 """Expectation-maximization over fixed trees, whose latent states are all that is hidden.
 
 A step reads some batches of trees and blends their expected counts into the old ones. Over all the
-batches that is plain EM; over a few it moves nearly as far at a fraction of the cost.
+batches that is plain EM; over a few it moves nearly as far at a fraction of the cost
+(stepwise EM: Liang and Klein 2009).
 """
 
 from collections.abc import Callable, Mapping, Sequence

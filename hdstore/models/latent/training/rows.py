@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from hdstore.models.latent import kernel
 from hdstore.models.latent.binarize import NOTHING
-from hdstore.models.latent.spelling import CASINGS
 from hdstore.models.latent.training.counts import TINY, Counts
 from hdstore.models.latent.training.treebank import Treebank
+from hdstore.models.spelling import CASINGS
 
 SMALLEST_COUNT = 0.01  # smaller ones are not stored, since smoothing gives more than they would
 

@@ -1,4 +1,7 @@
-"""Rounds of splitting every state in two, re-estimating, and merging the less useful half back."""
+"""Rounds of splitting every state in two, re-estimating, and merging the less useful half back.
+
+This is the method of Petrov, Barrett, Thibaux and Klein (2006).
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import cycle, islice
@@ -8,10 +11,10 @@ import numpy as np
 from hdstore.models.latent.binarize import NOTHING, START
 from hdstore.models.latent.blocks import Blocks
 from hdstore.models.latent.kernel import Doubles, Floats, Ints
-from hdstore.models.latent.spelling import CASINGS
 from hdstore.models.latent.training.counts import TINY, Counts
 from hdstore.models.latent.training.em import Cores, Estimator
 from hdstore.models.latent.training.treebank import Batch, Treebank, tally
+from hdstore.models.spelling import CASINGS
 
 NOISE = 0.6  # how far from equal each count is shared at most; over many counts it evens out
 LIGHT = 0.02  # what is left of the priors while the halves part

@@ -16,7 +16,7 @@ from hdstore.models.latent.training.counts import Counts
 from hdstore.models.latent.training.em import Cores
 from hdstore.models.latent.training.rows import Columns, grammar_columns, treebank_columns
 from hdstore.models.latent.training.treebank import Treebank
-from hdstore.models.trained import Provenance, counted_files, replace_model
+from hdstore.models.trained import Provenance, counted_files, replace_model, require_trainable
 from hdstore.models.training_trees import training_trees
 from hdstore.parser.compiled import announce_compilation
 from hdstore.progress import SILENT, Reporter
@@ -77,15 +77,6 @@ def train_latent(
     with database.writing("train latent") as connection:
         trained.store(connection, source)
     return trained.summary
-
-
-def require_trainable(database: Database, seed: int) -> None:
-    """Refuses now what would otherwise be refused after minutes of work."""
-    if not 0 <= seed < 2**63:
-        raise InputError(f"the seed must be from 0 to 2**63 - 1, not {seed}")
-    if database.read_only:
-        with database.writing("train"):
-            pass
 
 
 def rounds_for(words: int) -> int:

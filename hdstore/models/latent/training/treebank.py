@@ -13,7 +13,8 @@ from scipy import sparse
 
 from hdstore.models.latent.binarize import Binarizer, Derivations
 from hdstore.models.latent.kernel import Doubles, Ints
-from hdstore.models.latent.spelling import CASINGS, find_classes, spell
+from hdstore.models.latent.spelling import casing_number, find_classes, spell
+from hdstore.models.spelling import CASINGS
 from hdstore.trees.tree import Tree
 
 MOST_BATCHES = 16
@@ -67,7 +68,7 @@ class Treebank:
         numbers = {word: number for number, word in enumerate(self.words)}
         words = np.array([numbers[spellings[word].folded] for word, _ in tokens])
         tags = np.concatenate([part.symbols[part.leaves] for part in derived])
-        casings = tags * len(CASINGS) + [spellings[word].casing_number(at) for word, at in tokens]
+        casings = tags * len(CASINGS) + [casing_number(spellings[word], at) for word, at in tokens]
         keys, entries, self.entry_uses = np.unique(
             words * len(self.symbols) + tags, return_inverse=True, return_counts=True
         )

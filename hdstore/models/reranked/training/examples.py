@@ -11,7 +11,7 @@ from scipy import sparse
 
 from hdstore.evaluation.brackets import SAME_LABEL, Bracket, scored_brackets, scored_words
 from hdstore.models.latent.kernel import Doubles, Ints
-from hdstore.models.reranked.candidates import SCORES, Contest, Judges
+from hdstore.models.reranked.candidates import SCORES, Candidates, FirstStage
 from hdstore.models.reranked.features import Describer
 from hdstore.parser.results import Sentence
 from hdstore.trees.tree import ROOT, Tree
@@ -34,22 +34,22 @@ class Examples:
     sentences: Ints  # [names]: in how many sentences each one occurs
 
 
-def collect(judges: Judges, gold_trees: Sequence[Tree]) -> Examples:
+def collect(first_stage: FirstStage, gold_trees: Sequence[Tree]) -> Examples:
     """Leaves out the sentences whose candidates are all equally good: they teach nothing."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
     errors, scores, pieces = [np.zeros(0)], [np.zeros((0, len(SCORES)))], []
     columns, distinct, row_ends = array("i"), array("i"), array("i", [0])
     sentences = [Sentence(tuple(tree.words())) for tree in gold_trees]
-    for gold, contest in zip(gold_trees, judges.contests(sentences), strict=True):
-        counts = contest.counts - contest.counts[:1]
-        wrong = _errors(gold, contest)
+    for gold, candidates in zip(gold_trees, first_stage.propose(sentences), strict=True):
+        counts = candidates.counts - candidates.counts[:1]
+        wrong = _errors(gold, candidates)
         if len(set(wrong)) < 2:
             continue
         errors.append(wrong)
-        scores.append(contest.scores)
+        scores.append(candidates.scores)
         pieces.append(sparse.csr_array(counts.astype(np.float32)))
-        describer, first = Describer(contest.markov.tokens), len(columns)
-        for piece in contest.pieces:
+        describer, first = Describer(candidates.markov.tokens), len(columns)
+        for piece in candidates.pieces:
             columns.extend(map(numbers.__getitem__, describer.describe(piece)))
             row_ends.append(len(columns))
         distinct.extend(set(columns[first:]))
@@ -65,23 +65,23 @@ def collect(judges: Judges, gold_trees: Sequence[Tree]) -> Examples:
     )
 
 
-def _errors(gold: Tree, contest: Contest) -> Doubles:
+def _errors(gold: Tree, candidates: Candidates) -> Doubles:
     """Each candidate's wrong and missing brackets, as PARSEVAL counts them, less the fewest."""
-    if len(contest.trees) < 2:
-        return np.zeros(len(contest.trees))
+    if len(candidates.trees) < 2:
+        return np.zeros(len(candidates.trees))
     is_scored = scored_words(gold)
     before = list(accumulate(is_scored, initial=0))
     # For each bracket, how many more of it each candidate has than the gold tree.
-    first = scored_brackets(contest.trees[0], is_scored)
+    first = scored_brackets(candidates.trees[0], is_scored)
     first.subtract(scored_brackets(gold, is_scored))
     surplus: dict[Bracket, Ints] = {}
-    for piece, counts in zip(contest.pieces, contest.counts.T, strict=True):
+    for piece, counts in zip(candidates.pieces, candidates.counts.T, strict=True):
         if piece[0] == "bracket":
             _, label, start, end = piece
             if before[start] < before[end] and label != ROOT:
                 bracket = str(SAME_LABEL.get(label, label)), before[start], before[end]
                 surplus[bracket] = surplus.get(bracket, first[bracket]) + counts - counts[0]
-    errors = np.abs([np.zeros(len(contest.trees)), *surplus.values()]).sum(axis=0)
+    errors = np.abs([np.zeros(len(candidates.trees)), *surplus.values()]).sum(axis=0)
     return errors - errors.min()  # type: ignore[no-any-return]
 
 

@@ -10,7 +10,7 @@ from joblib import Parallel, cpu_count, delayed
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.latent.training.train import fit_grammars
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.candidates import Judges
+from hdstore.models.reranked.candidates import FirstStage
 from hdstore.models.reranked.training.examples import Examples, collect
 from hdstore.models.tables import MODEL_TABLES
 from hdstore.models.trained import Provenance
@@ -75,7 +75,7 @@ def _parse_fold(store: Path, number: int, fold: Fold, seed: int, rounds: int) ->
                 del seen, trained
         with database.reading() as connection:
             latent = GrammarProduct(driver(connection)) if fold.latent_trees else None
-            judges = Judges(MarkovModel(connection), latent, head_finder(connection))
-            examples = collect(judges, trees(fold.examples))
+            first_stage = FirstStage(MarkovModel(connection), latent, head_finder(connection))
+            examples = collect(first_stage, trees(fold.examples))
     path.unlink()
     return examples

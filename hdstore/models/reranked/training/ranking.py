@@ -5,6 +5,7 @@ For each sentence the loss is
     log sum(exp(score + MARGIN * errors)) - log sum(exp(score - FOCUS * errors))
 
 which is small when the candidates with few errors lead the others by more than their errors.
+Its first term is that of softmax-margin training (Gimpel and Smith 2010).
 """
 
 from collections.abc import Callable, Sequence

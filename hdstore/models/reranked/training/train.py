@@ -2,7 +2,8 @@
 
 The many features are fitted beside the markov model, which is cheap to leave a fold out of. The
 few weights that balance the features and the two models are then fitted on the tuning folds alone,
-with latent grammars and feature weights that were trained without them.
+with latent grammars and feature weights that were trained without them. Parsing each fold with
+models of the others follows Collins and Koo (2005).
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,7 +20,13 @@ from hdstore.models.reranked.candidates import SCORES
 from hdstore.models.reranked.training import ranking
 from hdstore.models.reranked.training.examples import Examples
 from hdstore.models.reranked.training.folds import Fold, deal, parse_folds
-from hdstore.models.trained import Provenance, counted_files, provenance, replace_model
+from hdstore.models.trained import (
+    Provenance,
+    counted_files,
+    provenance,
+    replace_model,
+    require_trainable,
+)
 from hdstore.models.training_trees import training_trees
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.database import Database
@@ -56,7 +63,7 @@ def train_reranker(
     database: Database, *, seed: int = 0, reporter: Reporter = SILENT
 ) -> RerankerSummary:
     """Also trains the latent model, unless it is up to date. Stores both or neither."""
-    latent.require_trainable(database, seed)
+    require_trainable(database, seed)
     with TemporaryDirectory(prefix="hdstore-train-") as folder:
         scratch = Path(folder, "store.db")
         database.snapshot(scratch)
