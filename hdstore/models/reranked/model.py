@@ -11,13 +11,14 @@ This is discriminative reranking, after Charniak and Johnson (2005).
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import repeat
-from math import exp, fsum, inf, log
+from math import exp, fsum, inf
 from random import Random
 
 import numpy as np
 from sqlalchemy import Connection
 
 from hdstore.errors import HdstoreError
+from hdstore.models.conditional import chart_of_parses, constant_factors
 from hdstore.models.latent.binarize import is_derivable
 from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.product import GrammarProduct
@@ -30,7 +31,6 @@ from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sente
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import head_finder
 from hdstore.store.sqlite.connections import driver
-from hdstore.trees.heads import headed_nodes
 from hdstore.trees.tree import Tree
 
 
@@ -108,8 +108,12 @@ class RerankedModel:
             np.logaddexp.reduce(self._values(candidates))
             - candidates.scores[0] @ self._score_weights
         )
-        factors += _constant("1 / the sum over the candidates", -float(log_z), whole)
-        return factors + _constant("P(sentence) by markov", -inf if total is None else total, whole)
+        factors += constant_factors(
+            "reranker_score", "1 / the sum over the candidates", -float(log_z), whole
+        )
+        return factors + constant_factors(
+            "reranker_score", "P(sentence) by markov", -inf if total is None else total, whole
+        )
 
     def _find_candidates_with(self, tree: Tree) -> Candidates:
         with announce_compilation(self._reporter):
@@ -118,16 +122,7 @@ class RerankedModel:
     def chart(self, sentence: Sentence) -> list[ChartEntry]:
         """Each label over each span of a candidate. `logprob` is that of the trees that have it."""
         (result,) = self.parse([sentence], k=10**6)
-        found: dict[tuple[int, int, str], float] = {}
-        for parse in result.parses:
-            nodes = headed_nodes(parse.tree, self._finder)
-            for key in {(node.stop - node.start, node.start, node.label) for node in nodes}:
-                found[key] = found.get(key, 0.0) + (parse.posterior or 0.0)
-        return [
-            ChartEntry(start, start + width, label, (result.logprob or 0) + log(p), min(p, 1.0))
-            for (width, start, label), p in sorted(found.items())
-            if p > 0
-        ]
+        return chart_of_parses(result, self._finder)
 
     def sample(self, random: Random) -> Tree:
         raise HdstoreError(
@@ -138,10 +133,3 @@ class RerankedModel:
 
 def _log_shares(values: Doubles) -> Doubles:
     return values - np.logaddexp.reduce(values)  # type: ignore[no-any-return]
-
-
-def _constant(event: str, logprob: float, span: tuple[int, int]) -> list[Factor]:
-    """In several equal factors, if a long sentence's would be too small for a float."""
-    parts = 1 + int(abs(logprob) // 600) if logprob > -inf else 1
-    event += f", to the power 1/{parts}" * (parts > 1)
-    return [Factor("reranker_score", event, exp(logprob / parts), span)] * parts

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hdstore.models.exact import counting as exact_counts
-from hdstore.models.exact import bulk, deltas as exact_deltas
+from hdstore.models.exact import deltas as exact_deltas
 from hdstore.models.exact.counting import ExactCounter
 from hdstore.store.sqlite import bulk, deltas
 from tests.models.exact import oracle
