@@ -15,14 +15,18 @@ from hdstore.progress import SILENT, Reporter
 from hdstore.text import files
 from hdstore.text.files import PathLike
 
-_TREE_SUFFIXES = {".mrg", ".psd", ".tree", ".trees", ".ptb", ".penn", ".parse", ".prd"}
+_TREE_SUFFIXES = {".mrg", ".psd", ".tree", ".trees", ".ptb", ".penn", ".parse", ".prd", ".conllu"}
 _DOCUMENT = re.compile(
     r"(\d*read_?me|licen[cs]e|copying|copyright|notice|changelog|citation|authors)(?![a-z]).*"
     r"|.*\.(md|rst|pdf|html?|docx?|xlsx?|png|jpe?g|gif|svg|pyc?|sh)",
     re.IGNORECASE,
 )
 _LEFTOVER = re.compile(r".*(~|\.(bak|orig|swp)|\.(db|sqlite3?)(-\w+)?)", re.IGNORECASE)
-_TREE_START = re.compile(rb"\(\s*+[^\s()]*+\s*+\(|^\s?\(\S++ \S+\)\s*$|\[[^][\n]++\[", re.MULTILINE)
+_TREE_START = re.compile(
+    rb"\(\s*+[^\s()]*+\s*+\(|^\s?\(\S++ \S+\)\s*$|\[[^][\n]++\["
+    rb"|^(?:\xef\xbb\xbf)?1(?:\t[^\t\n]++){5}\t[0-9]++\t",  # the first word of CoNLL
+    re.MULTILINE,
+)
 _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _OTHER_ARCHIVE = re.compile(rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|(?s:.{257})ustar[\0 ]")
 
