@@ -16,7 +16,7 @@ def phrases(tree: Tree, finder: HeadFinder | None) -> list[Phrase]:
             function = subtree.function
             label = node.label.removesuffix(f"-{function}") if function else node.label
             text = " ".join(words[node.start : node.stop])
-            head = (node.head_word, node.head_position) if node.head_word else (None, None)
+            head = node.head_word or None, node.head_position if node.head_word else None
             found.append(Phrase(label, function, node.start, node.stop, text, *head, subtree))
     return found
 

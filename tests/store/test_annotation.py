@@ -9,13 +9,17 @@ from random import Random
 import conllu
 import pytest
 
-from hdstore.errors import InputError
+from hdstore.errors import InputError, StoreError
 from hdstore.store.corpus import head_finder, holds_dependencies
 from hdstore.store.database import Database
 from hdstore.store.exporting import export
 from hdstore.store.querying.reports import run_report
+from hdstore.trees.annotation import Sentence
 from hdstore.trees.dependencies import dependency_tree
+from hdstore.trees.formats.base import Format, Found
+from hdstore.trees.formats.table import FORMATS as READERS
 from hdstore.trees.heads import headed_nodes
+from hdstore.trees.lifting import Node, continuous
 from tests.conftest import DATA
 from tests.store.support import (
     MOTHS,
@@ -161,6 +165,29 @@ def test_exports_are_valid_conllu(make_database, tmp_path):
     assert tags == ["NOUN", "NOUN", "X", "PUNCT"]
 
 
+def test_conll_files_are_found_in_a_folder(make_database, tmp_path):
+    write(tmp_path / "ud/a.txt", conllu_of("Go/go/VERB/0/root"))
+    write(tmp_path / "ud/b.txt", "Go\n")
+    assert rows(make_database(tmp_path / "ud").path, "SELECT word FROM tokens") == [("Go",)]
+
+
+def test_marked_heads_outrank_head_rules(make_database, monkeypatch):
+    def parse(original, options):
+        words = [Node(tag, word=tag, start=place) for place, tag in enumerate(("DT", "JJ", "NN"))]
+        words[0].is_head = True
+        return Sentence(continuous([Node("NP", words)], options.heads))
+
+    marked = Format("marked", lambda text: True, lambda text: [Found(1, text)], parse)
+    monkeypatch.setitem(READERS, "marked", marked)
+    database = make_database("any text", format="marked")
+    assert rows(database.path, "SELECT DISTINCT head FROM arcs ORDER BY 1") == [(None,), ("DT",)]
+    with database.reading() as connection:
+        assert head_finder(connection)("NP", ("DT", "JJ", "NN")) == 0
+    assert check(database) == []
+    guessed = make_database("any text", format="marked", heads="infer")
+    assert "NP left DT" in " ".join(exported(guessed, format="heads").split())
+
+
 def test_phrases_have_no_original_in_conllu(make_database):
     with pytest.raises(InputError, match="leave out --original"):
         exported(make_database(MOTHS), format="conllu", original=True)
@@ -235,6 +262,15 @@ def test_an_older_store_gains_its_annotation(tmp_path):
         "SELECT kind, nodes.function, words FROM empty_elements AS e "
         "JOIN nodes ON node = antecedent WHERE e.tree = 1",
     ) == [("*", "SBJ", "it")]
+
+
+@pytest.mark.parametrize("own", ["TABLE token (x)", "VIEW term AS SELECT 1"])
+def test_an_upgrade_names_a_users_table_that_is_in_its_way(tmp_path, own):
+    path = unpacked_fixture("format-0002", tmp_path / "store.db")
+    edit(path, f"CREATE {own}")
+    with pytest.raises(StoreError, match=f"RENAME TO my_{own.split()[1]}"):
+        Database.open(path)
+    assert rows(path, "SELECT * FROM alembic_version") == [("0002",)]
 
 
 @pytest.mark.parametrize(

@@ -136,7 +136,7 @@ def _term_ids(
     if store and (new := [text for text, term_id in ids.items() if not term_id]):
         connection.executemany("INSERT INTO term (text) VALUES (?)", zip(new))
         ids |= look_up(connection, "term", new)
-    return {None: 0, **ids}
+    return dict([(None, 0), *ids.items()])
 
 
 def _terms(annotation: Annotation) -> tuple[str | None, ...]:

@@ -158,7 +158,7 @@ def _trees_with_wrong_rows(
     stored = set(connection.execute(statement, (int(keys.min()), int(keys.max()))))
     expected = set(map(tuple, rows.tolist() if isinstance(rows, np.ndarray) else rows))
     wrong = np.isin(keys, [row[0] for row in stored ^ expected])
-    return np.unique(nodes[wrong, 1]).tolist()
+    return sorted(set(nodes[wrong, 1].tolist()))
 
 
 def _stray_rows(connection: Connection) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Creates and upgrades stores with Alembic, inside the caller's write transaction."""
 
+import re
+import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import count
@@ -8,7 +10,9 @@ from pathlib import Path
 from alembic import command
 from alembic.config import Config
 from sqlalchemy import Connection
+from sqlalchemy.exc import OperationalError
 
+from hdstore.errors import StoreError
 from hdstore.progress import Reporter
 from hdstore.resources import MIGRATIONS
 from hdstore.store.sqlite.connections import beside, copy_store, driver
@@ -20,6 +24,8 @@ from hdstore.store.versions.views import (
     view_names,
     views_set_aside,
 )
+
+_NAME_TAKEN = re.compile(r"(?:table|view) \W?(\w+)\W? already exists")
 
 
 def upgrade(connection: Connection, path: Path, reporter: Reporter, target: str = "head") -> None:
@@ -41,7 +47,7 @@ def migrating(connection: Connection, path: Path, reporter: Reporter) -> Iterato
             copy_store(path, backup)
             on_failure.callback(backup.unlink)  # the store itself will be as it was
             reporter.notice(f"Upgrading {path} from format {before}. A backup is in {backup}.")
-        with views_set_aside(connection):
+        with _naming_clashes(path), views_set_aside(connection):
             yield
         if stored_format(raw, path) == newest:  # the views need the newest tables
             install_views(connection)
@@ -53,6 +59,20 @@ def migrating(connection: Connection, path: Path, reporter: Reporter) -> Iterato
                     "hdstore's rows, copy them again: an upgrade may change their ids and columns."
                 )
         on_failure.pop_all()
+
+
+@contextmanager
+def _naming_clashes(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OperationalError, sqlite3.OperationalError) as error:
+        if not (taken := _NAME_TAKEN.search(str(error))):
+            raise
+        raise StoreError(
+            f"{path}: the new format needs the name of your table or view '{taken[1]}', so nothing "
+            "was changed. Give yours another name in sqlite3, as with "
+            f"`ALTER TABLE {taken[1]} RENAME TO my_{taken[1]}`"
+        ) from None
 
 
 def _unused_name(path: Path) -> Path:
