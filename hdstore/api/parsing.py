@@ -26,13 +26,21 @@ class Parsing(OpenStore):
         smoothing: bool = True,
         fast: bool = False,
         k: int | None = 1,
+        functions: bool = False,
     ) -> ParseResult:
         """The `k` best parses, or all of them if `k` is None.
 
         A sentence is a string of tokens, a list of tokens, or a list of (word, tag) pairs.
+        With `functions`, phrases get function tags, as in `NP-SBJ`.
         """
         (result,) = self.parse_many(
-            [sentence], model=model, grammar=grammar, smoothing=smoothing, fast=fast, k=k
+            [sentence],
+            model=model,
+            grammar=grammar,
+            smoothing=smoothing,
+            fast=fast,
+            k=k,
+            functions=functions,
         )
         return result
 
@@ -47,15 +55,17 @@ class Parsing(OpenStore):
         k: int | None = 1,
         jobs: int = 1,
         scheduler: str | None = None,
+        functions: bool = False,
     ) -> Generator[ParseResult, None, None]:
         """A result for each sentence, lazily and in order, all from one state of the store.
 
         The work is done here, or in `jobs` processes, or by the workers of a Dask `scheduler`.
         """
-        from hdstore.batch.run import parse_stream
+        from hdstore.batch.run import parse_stream, with_functions
 
         choice = ModelChoice(model, grammar, smoothing, fast)
-        return parse_stream(self._models, sentences, choice, k, jobs, scheduler)
+        results = parse_stream(self._models, sentences, choice, k, jobs, scheduler)
+        return with_functions(self._models, results, choice) if functions else results
 
     def parse_text(
         self,
@@ -68,6 +78,7 @@ class Parsing(OpenStore):
         k: int | None = 1,
         jobs: int = 1,
         scheduler: str | None = None,
+        functions: bool = False,
     ) -> Generator[ParseResult, None, None]:
         """A result with `offsets` for each sentence of raw text: `parse_many` of `split_text`."""
         return self.parse_many(
@@ -79,6 +90,7 @@ class Parsing(OpenStore):
             k=k,
             jobs=jobs,
             scheduler=scheduler,
+            functions=functions,
         )
 
     def split_text(

@@ -1,6 +1,7 @@
 """Parses a stream of sentences wherever the caller wants it done."""
 
 from collections.abc import Generator, Iterable
+from contextlib import closing
 
 from hdstore.batch.sentences import PAUSE, Pause, SentenceLike
 from hdstore.batch.stream import BATCH_SENTENCES, batches, parse_batch
@@ -45,3 +46,17 @@ def parse_stream(
             for batch in work:
                 if batch is not PAUSE:
                     yield from parse_batch(session, choice, batch, k)
+
+
+def with_functions(
+    cache: ModelCache, results: Generator[ParseResult, None, None], choice: ModelChoice
+) -> Generator[ParseResult, None, None]:
+    """The same results with function tags, if the counted trees have any."""
+    if choice.grammar is not None:
+        raise InputError("function tags come from a treebank; give --functions or --grammar")
+    with cache.session() as session, closing(results):
+        if session.function_tagger.has_functions():
+            yield from map(session.function_tagger.tag_result, results)
+        else:
+            cache.reporter.notice("The counted trees have no function tags, so none are added.")
+            yield from results

@@ -80,6 +80,9 @@ def parse(
     every: Annotated[bool, typer.Option("--all", help="Give every parse.")] = False,
     raw: RawOption = False,
     tagged: TaggedOption = False,
+    functions: Annotated[
+        bool, typer.Option("--functions", help="Add function tags, as in NP-SBJ.")
+    ] = False,
     format: Annotated[
         ParseFormat | None,
         typer.Option(
@@ -100,6 +103,7 @@ def parse(
 
     at_most_one({"SENTENCE": sentences, "--input": input_path})
     at_most_one({"-k": k, "--all": every})
+    at_most_one({"--functions": functions, "--grammar": grammar})
     at_most_one({"--raw": raw, "--tagged": tagged})
     at_most_one({"--jobs": jobs, "--scheduler": scheduler})
     choice = choose(model, grammar, smoothing, fast)
@@ -112,6 +116,7 @@ def parse(
         k=None if every else k or 1,
         jobs=jobs or 1,
         scheduler=scheduler,
+        functions=functions,
     )
     # A cluster needs time to drop its snapshots, and runs no kernel in this process.
     with nullcontext() if scheduler else ending_promptly(), closing(results):

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from hdstore.errors import HdstoreError, StoreError
 from hdstore.models.base import Model
+from hdstore.models.functions.tagger import FunctionTagger
 from hdstore.models.registry import ModelChoice
 from hdstore.models.tokenizer.orthography import Orthography
 from hdstore.progress import Reporter
@@ -39,6 +40,10 @@ class Session:
     @cached_property
     def orthography(self) -> Orthography:
         return Orthography(driver(self.connection))
+
+    @cached_property
+    def function_tagger(self) -> FunctionTagger:
+        return FunctionTagger(driver(self.connection), self.head_finder)
 
     def is_current(self) -> bool:
         return self._database.version() == self._version

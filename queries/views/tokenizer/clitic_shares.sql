@@ -34,7 +34,7 @@ judged AS (
         hosts.side,
         hosts.affix,
         hosts.form,
-        EXISTS (
+        exists(
             SELECT 1 FROM form_count AS whole
             WHERE whole.form = hosts.host AND whole.words = ''
         ) AS known_host,

@@ -7,16 +7,16 @@ WITH marks (mark) AS (VALUES ('-'), ('/')),
 events AS (
     SELECT
         marks.mark,
-        before_word.folded AS part,
+        previous_word.folded AS part,
         1 AS n,
         1 AS splits
     FROM marks
     CROSS JOIN word ON word.text = marks.mark
     CROSS JOIN rule_event ON rule_event.head_id = word.id
     CROSS JOIN node AS leaf ON leaf.id = rule_event.node_id AND leaf.id = leaf.last_id
-    CROSS JOIN node AS before ON before.id = leaf.id - 1 AND before.id = before.last_id
-    CROSS JOIN word AS before_word ON before_word.id = before.head_id
-    WHERE before_word.text != ''
+    CROSS JOIN node AS previous ON previous.id = leaf.id - 1 AND previous.id = previous.last_id
+    CROSS JOIN word AS previous_word ON previous_word.id = previous.head_id
+    WHERE previous_word.text != ''
     UNION ALL
     SELECT
         marks.mark,
