@@ -55,6 +55,9 @@ def test_one_grammar_in_many_styles(text):
         ("S -> a , .\n, -> ,\n. -> . | !", "S -> 'a' , .\n, -> ','\n. -> '.' | '!'"),
         ("S -> V' N′\nV' -> go\nN' -> on", "S -> V' N'\nV' -> 'go'\nN' -> 'on'"),
         ("S -> aSb | (S) | λ", "S -> 'a' S 'b' | '(' S ')' |"),
+        ("E -> E+E | id", "E -> E '+' E | 'id'"),
+        ("1\tS\t`` S '' 0.5", "S -> '``' S \"''\" '0.5'"),
+        ("S -> a [1] % a remark", "S -> 'a'"),
         ("S -> Sam | we", "S -> 'Sam' | 'we'"),
         ("<s> ::= <s> + x | x", "<s> -> <s> '+' 'x' | 'x'"),
         ("S(go) -> V(go)\nV(go) -> go", "S<go> -> V<go>\nV<go> -> 'go'"),
@@ -74,6 +77,7 @@ def test_a_symbol_with_rules_is_a_label_whatever_it_looks_like():
 
 
 def test_counts_are_weights():
+    assert rules("1 S a\n2 S b\n3 S c", normalize=True)["S -> 'c'"] == 0.5
     assert rules("S -> a 3\nS -> 12 1", normalize=True) == {"S -> 'a'": 0.75, "S -> '12'": 0.25}
 
 
@@ -86,7 +90,10 @@ def test_counts_are_weights():
         ("0.5 S -> a\n0.5 S -> b | c", "could weigh the first alternative"),
         ("0.5 S -> a\n0.5 S -> b [0.4]", "both 0.5 and"),
         ("0.5 S -> a\n0.5 S -> b 0.4", "both 0.5 and"),
-        ("S -> a N\nN -> (N) b", "could be a word, or the label N"),
+        ("S -> a NP\nNP -> (NP) b", "could be a word, or the label NP"),
+        ("S -> A A\nA -> aA | ε", "aA could be one word or several symbols"),
+        ("\nS -> a -0.5 | b -1.2", "-0.5 looks like a weight"),
+        ("\nS -> a ½ | b ½", "½ looks like a weight"),
         ("S -> a NP\nNP -> b NP*", "could be a word, or the label NP"),
         ("S -> a\nS -> b, c", "could part alternatives"),
         ("S -> a\nS -> #", "could be a word or start a comment"),

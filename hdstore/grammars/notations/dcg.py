@@ -21,9 +21,10 @@ from hdstore.grammars.notations.spelling import read_label
 from hdstore.grammars.shapes import HOLE, bracket
 from hdstore.parser.rules import Word
 
-# The work that an import may take: so many steps, and more for each character of the file.
-MAX_STEPS = 4_000_000
+# The work that an import may take grows with the length of its file, between these limits.
+BASE_STEPS = 4_000_000
 STEPS_PER_CHARACTER = 20
+MAX_STEPS = 200_000_000
 
 
 def read_dcg(text: str, source: str, start: str | None = None) -> Draft:
@@ -31,7 +32,7 @@ def read_dcg(text: str, source: str, start: str | None = None) -> Draft:
     program = Program(text, draft)
     if not program.rules:
         raise InputError("no rules found; a Prolog rule looks like s --> np, vp.", source)
-    solver = Solver(MAX_STEPS + STEPS_PER_CHARACTER * len(text))
+    solver = Solver(min(BASE_STEPS + STEPS_PER_CHARACTER * len(text), MAX_STEPS))
     rules, first = _rules_and_start(program, solver, draft, start)
     grounding = Grounding(rules, program, solver, draft)
     names = Names()

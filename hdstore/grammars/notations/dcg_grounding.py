@@ -1,11 +1,12 @@
 """Finds every use of a DCG's rules: each choice of facts and of children's features that unifies.
 
-It works from the words upward until nothing is new, as Datalog's naive evaluation does.
+It works from the words upward until nothing is new, as a Datalog program is evaluated.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
+from itertools import islice
 from typing import NamedTuple
 
 from hdstore.errors import InputError
@@ -14,7 +15,7 @@ from hdstore.grammars.notations.arithmetic import NOT_A_PRODUCT, Product, compar
 from hdstore.grammars.notations.dcg_arguments import Roles
 from hdstore.grammars.notations.dcg_rewriting import folded
 from hdstore.grammars.notations.dcg_rules import LOCAL, MEMBER, DcgRule, occurrences
-from hdstore.grammars.notations.draft import Draft
+from hdstore.grammars.notations.draft import MAX_RULES, Draft
 from hdstore.grammars.notations.prolog_program import Predicate, Program
 from hdstore.grammars.notations.prolog_terms import Term
 from hdstore.grammars.notations.resolution import Bindings, Lookup, Row, Solver, Table, walk
@@ -53,6 +54,7 @@ class Grounding:
         with draft.at_line(None):
             self.roles = Roles(self.rules, looked_in, solver)
         self._known: defaultdict[Predicate, Table] = defaultdict(Table)
+        self._order: dict[Category, int] = {}  # in which the categories were found
 
     def _lookup(self, goal: Term) -> Lookup:
         if goal.predicate == ("=", 2):
@@ -72,44 +74,56 @@ class Grounding:
                 users[call.predicate][number] = None
             if _open_words(rule):
                 users[_VOCABULARY][number] = None
-        seen: set[Category] = set()
-        stale = dict.fromkeys(range(len(self.rules)))
-
-        def learn(category: Category) -> None:
-            if category not in seen:
-                seen.add(category)
-                self._known[category[0]].rows.append(category[1])
-                grown.add(category[0])
-
-        grown: set[Predicate] = set()
-        learn((_VOCABULARY, (Term("atom", spelling.UNKNOWN),)))
+        self._learn((_VOCABULARY, (Term("atom", spelling.UNKNOWN),)))
         found: list[list[Use]] = [[] for _ in self.rules]
+        known_before = [0] * len(self.rules)  # how many categories, when each rule was last tried
+        total = 0
+        stale = list(range(len(self.rules)))
         while stale:
-            grown.clear()
+            grown: set[Predicate] = set()
             for number in stale:
                 with self._draft.at_line(self.rules[number].line):
-                    found[number] = list(self._uses_of(self.rules[number]))
-                for use in found[number]:
-                    learn(use.lhs)
-                    for word in use.rhs if _VOCABULARY in users else ():
-                        if isinstance(word, Word):
-                            learn((_VOCABULARY, (Term("atom", word.text),)))
-            stale = dict.fromkeys(
-                sorted(number for each in grown for number in users.get(each, ()))
-            )
+                    new = self._new_uses(self.rules[number], known_before[number])
+                    fresh = list(islice(new, MAX_RULES + 1 - total))
+                    if (total := total + len(fresh)) > MAX_RULES:
+                        raise InputError(f"there are more rules than the limit of {MAX_RULES:,}")
+                found[number] += fresh
+                known_before[number] = len(self._order)
+                categories = [use.lhs for use in fresh]
+                if _VOCABULARY in users:
+                    words = (each for use in fresh for each in use.rhs if isinstance(each, Word))
+                    categories += [(_VOCABULARY, (Term("atom", each.text),)) for each in words]
+                grown.update(each[0] for each in categories if self._learn(each))
+            stale = sorted({number for each in grown for number in users.get(each, ())})
         return found
 
-    def _uses_of(self, rule: DcgRule) -> Iterator[Use]:
+    def _learn(self, category: Category) -> bool:
+        """Whether the category is new."""
+        if category in self._order:
+            return False
+        self._order[category] = len(self._order)
+        self._known[category[0]].rows.append(category[1])
+        return True
+
+    def _new_uses(self, rule: DcgRule, known_before: int) -> Iterator[Use]:
+        """Those with a child that is not among the first so many categories; for 0, all."""
         lookups = [self._lookup(goal) for goal in rule.terms("lookup")]
-        lookups += [Lookup(self._known[_VOCABULARY], (word,)) for word in _open_words(rule)]
+        growing = {}  # the lookups whose tables grow, with their nonterminals
+        for word in _open_words(rule):
+            growing[len(lookups)] = _VOCABULARY
+            lookups.append(Lookup(self._known[_VOCABULARY], (word,)))
         lookup_of = {}
         for slot, (kind, term) in enumerate(rule.children):
             if kind == "call" and (features := self.roles.features(term)):
                 lookup_of[slot] = len(lookups)
+                growing[len(lookups)] = term.predicate
                 lookups.append(Lookup(self._known[term.predicate], features))
         size = len(rule.steps) + sum(len(term.arguments) for term in (rule.head, *rule.calls)) // 4
         self._solver.spend(size)
         for bindings, rows in self._solver.solve(lookups, {}):
+            order = (self._order[predicate, rows[at]] for at, predicate in growing.items())
+            if max(order, default=0) < known_before:
+                continue
             self._solver.spend(_STEPS_TO_KEEP_A_USE + size)
             resolve = partial(self._solver.resolved, bindings=bindings)
             computed = self._checked(rule, bindings)

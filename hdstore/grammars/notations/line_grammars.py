@@ -69,7 +69,7 @@ def read_line_grammar(text: str, source: str) -> Draft:
 
 
 def _are_numbered(lines: Sequence[RuleLine]) -> bool:
-    numbers = [line.weight.strip("()[]") for line in lines if line.weight]
+    numbers = [line.weight.strip("()[]") for line in lines if line.weight and line.has_arrow]
     return len(numbers) > 2 and numbers == [str(n) for n in range(1, len(numbers) + 1)]
 
 
@@ -82,7 +82,7 @@ def _with_leading_weight(
                 f"{line.weight} could weigh the first alternative or each of them; "
                 "give each a line of its own"
             )
-        last = found[0].symbols[-1] if len(found[0].symbols) > 1 else ""
+        last = found[0].symbols[-1] if len(found[0].symbols) > 1 and line.has_arrow else ""
         if other := found[0].weight or (_FRACTION.fullmatch(str(last)) and str(last)):
             both = f"both {line.weight} and {other[:20]}"
             raise InputError(f"{both} could be this rule's weight; keep one")
@@ -92,24 +92,29 @@ def _with_leading_weight(
 
 def _split_unspaced(rules: Sequence[Alternative], labels: set[str], draft: Draft) -> None:
     """In `S -> aSb | ε` each character is a symbol: as words they would make no sentence."""
-    if all(map(_ONE_LETTER.fullmatch, labels)) and all(len(rule.symbols) < 2 for rule in rules):
-        piece = re.compile("|".join([*map(re.escape, sorted(labels, key=len, reverse=True)), "."]))
-        runs = [
-            (rule, piece.findall(symbol))
-            for rule in rules
-            for symbol in rule.symbols
-            if isinstance(symbol, str) and symbol not in _EMPTY | _LIKELY_EMPTY | {NOTHING}
-        ]
-        # A capitalized name, such as Sam, is no evidence.
-        telling = [
-            rule
-            for rule, run in runs
-            if len(run) > 1 and not labels.isdisjoint(run) and not _NAME.fullmatch("".join(run))
-        ]
-        if telling:
-            draft.notice("no rule has spaces, so each character is a symbol", telling[0].line)
-            for rule, run in runs:
-                rule.symbols = run
+    if not all(map(_ONE_LETTER.fullmatch, labels)):
+        return
+    kept = sorted(labels | {"id"}, key=len, reverse=True)
+    piece = re.compile("|".join([*map(re.escape, kept), "."]))
+    whole = _EMPTY | _LIKELY_EMPTY | {NOTHING}
+    runs = [
+        (rule, symbol, piece.findall(symbol))
+        for rule in rules
+        for symbol in rule.symbols
+        if isinstance(symbol, str) and symbol not in whole
+    ]
+    for rule, symbol, run in runs:
+        capitals = {each for each in run if each.isupper()}
+        # A name, such as Sam, is no evidence.
+        if len(run) > 1 and capitals and capitals <= labels and not _NAME.fullmatch(symbol):
+            if any(len(each.symbols) > 1 for each in rules):
+                problem = f"{symbol[:20]} could be one word or several symbols"
+                remedy = "put spaces between symbols, or quotes round every word"
+                raise InputError(f"{problem}; {remedy}", draft.source, rule.line)
+            draft.notice("no rule has spaces, so each character is a symbol", rule.line)
+            for each, _, pieces in runs:
+                each.symbols = pieces
+            return
 
 
 class _Symbols:
@@ -139,6 +144,8 @@ class _Symbols:
             return None
         only = rule.symbols[0] if len(rule.symbols) == 1 else None
         if isinstance(only, str) and only not in self._rule_counts:
+            if only == "''":
+                raise InputError("'' could be a word or the empty rule; write _x0027__x0027_ or ε")
             if only in _LIKELY_EMPTY:
                 self._draft.notice(f"{only} is read as the empty rule, not as a word", rule.line)
             elif only == "e" and not self._quoting:
@@ -170,8 +177,6 @@ class _Symbols:
 
     def _require_word(self, text: str) -> None:
         inner = text.strip("(){}*+?.;,")
-        if text == "''":
-            raise InputError("'' could be a word or the empty rule; write _x0027__x0027_ or ε")
         if text[0] in "'\"" and not _CLITIC.fullmatch(text):
             raise InputError(f"the {text[0]} that starts {text[:20]} is never closed; close it")
         if inner != text and inner in self._rule_counts:
@@ -194,6 +199,7 @@ class _Symbols:
             for word in self._word_lines
             if word.lower() in unused
             or (word.isupper() and word != "I")
+            or word == "%"
             or (word.istitle() and word in self._among_labels)
         ]
         if doubts:

@@ -68,6 +68,8 @@ def _alternatives(
         if part["bar"]:
             found.append(Alternative(line.number, line.lhs, []))
             closed = False
+        elif closed and part[0].lstrip().startswith("%"):
+            break  # a comment
         elif part.lastgroup and (closed or (part["weight"] and current.weight)):
             if line.right[part.start() :].strip() not in (".", ",", ";"):
                 problem = f"{part[0].strip()[:40]} follows a probability"

@@ -40,6 +40,7 @@ class RuleLine:
     lhs: str
     right: str
     weight: str | None = None  # what stands before the label
+    has_arrow: bool = True
     shapes: list[tuple[float, str]] = field(default_factory=list)  # from `#shape` comments
 
 
@@ -79,7 +80,9 @@ def _rule(number: int, line: str, last: RuleLine | None, has_arrows: bool) -> Ru
         return RuleLine(number, last.lhs, line[1:])
     for pattern in (_RULE,) if has_arrows else _COLUMNS:
         if found := pattern.fullmatch(line):
-            return RuleLine(number, found["lhs"], found["right"], found["weight"] or None)
+            return RuleLine(
+                number, found["lhs"], found["right"], found["weight"] or None, has_arrows
+            )
     if last and (more := _GOES_ON.fullmatch(line)):
         return RuleLine(number, last.lhs, more["right"])
     return None

@@ -55,6 +55,9 @@ def take_bare_weights(every: Sequence[Alternative], labels: Container[str], draf
     unweighted = [each for each in every if each.weight is None]
     if not unweighted:
         _drop_separators(every)
+    elif all(_is_like_a_weight(each, labels) for each in every):
+        problem = f"{str(every[0].symbols[-1])[:20]} looks like a weight, but is no probability"
+        raise InputError(f"{problem}; write one such as [0.25]", draft.source, every[0].line)
     for end in -1, 0:
         found = [(each, number) for each in unweighted if (number := _number(each, end, labels))]
         if not end and (len(found) < len(unweighted) or all(n.isdigit() for _, n in found)):
@@ -69,6 +72,14 @@ def take_bare_weights(every: Sequence[Alternative], labels: Container[str], draf
             return
         for each, number in [pair for pair in found if len(pair[0].symbols) > 1 and end][:1]:
             draft.notice(f"{number} is read as a word, since other rules have no weight", each.line)
+
+
+def _is_like_a_weight(rule: Alternative, labels: Container[str]) -> bool:
+    """Whether it ends in something such as `-0.7` or `½`, which is too odd to be a word."""
+    last = rule.symbols[-1] if len(rule.symbols) > 1 and rule.weight is None else None
+    if not isinstance(last, str) or last in labels or _number(rule, -1, labels):
+        return False
+    return bool(re.search(r"\.\d|[¼-¾⅐-⅞]", last))
 
 
 def _drop_separators(every: Sequence[Alternative]) -> None:

@@ -94,7 +94,7 @@ class GrammarModel(ForestModel):
             factors.append(
                 Factor(VIEW, str(used), used.p, (words_before[start], words_before[end]))
             )
-        if forest.count != 1 and best.posterior < 1:
+        if forest.count != 1 and best.posterior != 1:
             gain = 1 / best.posterior if best.posterior else math.inf
             factors.append(Factor(VIEW, "other rules that build the same tree", gain, whole))
         return factors
