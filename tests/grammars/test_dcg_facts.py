@@ -6,7 +6,7 @@ import random
 import pytest
 
 from hdstore.errors import InputError
-from hdstore.grammars.notations import dcg, dcg_rewriting
+from hdstore.grammars.notations.prolog import reader, rewriting
 from hdstore.grammars.notations.reading import read_grammar
 from tests.grammars.helpers import (
     SENTENCES,
@@ -98,7 +98,7 @@ START = "start(P0, T) --> s(P1,H,T), {ptop(H,P), P0 is P*P1}."
 def test_ptop_is_found_and_folding_changes_nothing(make_database, monkeypatch, top, combinations):
     sentence = "cooks stir soup with leeks"
     expected = trees(model_of(make_database(), HEADS), sentence)
-    monkeypatch.setattr(dcg_rewriting, "MAX_COMBINATIONS", combinations)
+    monkeypatch.setattr(rewriting, "MAX_COMBINATIONS", combinations)
     grammar = read_grammar(HEADS.replace(START, "") + top)
     assert ("np^stir" in grammar.labels) == (not combinations)
     assert trees(model_of(make_database(), grammar), sentence) == pytest.approx(expected)
@@ -136,7 +136,7 @@ def test_a_helper_that_runs_on_into_a_fact_is_an_error():
     ],
 )
 def test_work_is_limited(monkeypatch, body):
-    monkeypatch.setattr(dcg, "MAX_STEPS", 10_000)
+    monkeypatch.setattr(reader, "MAX_STEPS", 10_000)
     facts = "n(a). n(b). m(a, c). m(b, c). m(a, d). m(b, d)."
     with pytest.raises(InputError, match=r":1: .*too many combinations"):
         read_grammar(f"s --> {body}.\nx(_) --> [a]. {facts}")

@@ -5,8 +5,8 @@ from collections import Counter
 
 from hdstore.grammars.checking import symbol_and_sum_problems
 from hdstore.grammars.grammar import Grammar
-from hdstore.grammars.notations.dcg import read_dcg
-from hdstore.grammars.notations.line_grammars import read_line_grammar
+from hdstore.grammars.notations.lines.reader import read_line_grammar
+from hdstore.grammars.notations.prolog.reader import read_dcg
 from hdstore.grammars.notations.spelling import INVISIBLE, TYPESET_ARROW
 from hdstore.progress import SILENT, Reporter
 from hdstore.text.decoding import read_text, tidy

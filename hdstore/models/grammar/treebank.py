@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from hdstore.errors import InputError, StoreError
 from hdstore.grammars.grammar import Grammar, Production
-from hdstore.grammars.notations.dcg_rules import CYCLE_GUARD
+from hdstore.grammars.notations.prolog.rules import CYCLE_GUARD
 from hdstore.models.exact.lexicon import SmoothedLexicon
 from hdstore.models.exact.views import Row, Views
 from hdstore.parser.rules import Symbol, Word

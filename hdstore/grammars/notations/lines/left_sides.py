@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from hdstore.errors import InputError
 from hdstore.grammars.notations import spelling
 from hdstore.grammars.notations.draft import Draft
-from hdstore.grammars.notations.weights import BRACKETED, NUMBER
+from hdstore.grammars.notations.lines.weights import BRACKETED, NUMBER
 
 ARROW = rf"(?:-{{1,3}}>|={{1,2}}>|::=|{spelling.TYPESET_ARROW}|[⇒⟹]|(?<!\S)[®à](?=\s|$))"
 

@@ -5,8 +5,8 @@ from collections.abc import Container, Iterable
 
 from hdstore.errors import InputError
 from hdstore.grammars.notations import spelling
-from hdstore.grammars.notations.rule_lines import RuleLine
-from hdstore.grammars.notations.weights import BRACKETED, NUMBER, Alternative
+from hdstore.grammars.notations.lines.left_sides import RuleLine
+from hdstore.grammars.notations.lines.weights import BRACKETED, NUMBER, Alternative
 
 _WEIGHT = rf"{BRACKETED}(?![^\s|#])"
 

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from hdstore.errors import InputError
 from hdstore.grammars.notations import spelling
-from hdstore.grammars.notations.arithmetic import NOT_A_PRODUCT, Product, compare, evaluate
-from hdstore.grammars.notations.dcg_arguments import Roles
-from hdstore.grammars.notations.dcg_rewriting import folded
-from hdstore.grammars.notations.dcg_rules import LOCAL, MEMBER, DcgRule, occurrences
 from hdstore.grammars.notations.draft import MAX_RULES, Draft
-from hdstore.grammars.notations.prolog_program import Predicate, Program
-from hdstore.grammars.notations.prolog_terms import Term
-from hdstore.grammars.notations.resolution import Bindings, Lookup, Row, Solver, Table, walk
+from hdstore.grammars.notations.prolog.arguments import Roles
+from hdstore.grammars.notations.prolog.arithmetic import NOT_A_PRODUCT, Product, compare, evaluate
+from hdstore.grammars.notations.prolog.program import Predicate, Program
+from hdstore.grammars.notations.prolog.resolution import Bindings, Lookup, Row, Solver, Table, walk
+from hdstore.grammars.notations.prolog.rewriting import folded
+from hdstore.grammars.notations.prolog.rules import LOCAL, MEMBER, DcgRule, occurrences
+from hdstore.grammars.notations.prolog.terms import Term
 from hdstore.grammars.shapes import Shape
 from hdstore.parser.rules import Word
 

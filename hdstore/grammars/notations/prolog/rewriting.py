@@ -3,9 +3,9 @@
 from collections.abc import Callable, Container, Iterator
 from math import prod
 
-from hdstore.grammars.notations.dcg_rules import DcgRule, Step, occurrences
-from hdstore.grammars.notations.prolog_program import Predicate, Program
-from hdstore.grammars.notations.prolog_terms import Term
+from hdstore.grammars.notations.prolog.program import Predicate, Program
+from hdstore.grammars.notations.prolog.rules import DcgRule, Step, occurrences
+from hdstore.grammars.notations.prolog.terms import Term
 
 # With more combinations of dependents than this, a rule is not written out for each of them.
 MAX_COMBINATIONS = 1_000

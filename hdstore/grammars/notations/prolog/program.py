@@ -5,7 +5,7 @@ from collections import defaultdict
 from hdstore.errors import InputError
 from hdstore.grammars.checking import listed
 from hdstore.grammars.notations.draft import Draft
-from hdstore.grammars.notations.prolog_terms import CONS, BrokenClause, Term, read_clauses
+from hdstore.grammars.notations.prolog.terms import CONS, BrokenClause, Term, read_clauses
 
 Predicate = tuple[str, int]  # a name and an arity
 

@@ -15,10 +15,15 @@ from hdstore.errors import InputError
 from hdstore.grammars.checking import listed
 from hdstore.grammars.notations import spelling
 from hdstore.grammars.notations.draft import Draft
+from hdstore.grammars.notations.lines.left_sides import RuleLine, read_lines
+from hdstore.grammars.notations.lines.right_sides import alternatives, has_quoted_words
+from hdstore.grammars.notations.lines.weights import (
+    NUMBER,
+    Alternative,
+    read_number,
+    take_bare_weights,
+)
 from hdstore.grammars.notations.nltk_notation import NOTHING
-from hdstore.grammars.notations.right_sides import alternatives, has_quoted_words
-from hdstore.grammars.notations.rule_lines import RuleLine, read_lines
-from hdstore.grammars.notations.weights import NUMBER, Alternative, read_number, take_bare_weights
 from hdstore.grammars.shapes import read_shape
 from hdstore.parser.rules import Symbol
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from hdstore.errors import InputError
 from hdstore.grammars.notations import spelling
-from hdstore.grammars.notations.arithmetic import COMPARISONS
-from hdstore.grammars.notations.prolog_terms import CONS, Term
-from hdstore.grammars.notations.resolution import Bindings, Solver
+from hdstore.grammars.notations.prolog.arithmetic import COMPARISONS
+from hdstore.grammars.notations.prolog.resolution import Bindings, Solver
+from hdstore.grammars.notations.prolog.terms import CONS, Term
 
 MAX_ALTERNATIVES = 10_000
 # An exported program calls this so that Prolog stops on cycles. A chart parser needs no such help.

@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from hdstore.errors import InputError
-from hdstore.grammars.notations.prolog_terms import CONS, MAX_DEPTH, Term
+from hdstore.grammars.notations.prolog.terms import CONS, MAX_DEPTH, Term
 
 Row = tuple[Term, ...]
 Bindings = dict[Term, Term]

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from hdstore.errors import InputError
 from hdstore.grammars.notations import spelling
-from hdstore.grammars.notations.arithmetic import NOT_A_PRODUCT, Product, evaluate
-from hdstore.grammars.notations.dcg_rules import LOCAL, MEMBER, DcgRule, Step, occurrences
-from hdstore.grammars.notations.prolog_program import Predicate
-from hdstore.grammars.notations.prolog_terms import Term
-from hdstore.grammars.notations.resolution import Row, Solver, Table
+from hdstore.grammars.notations.prolog.arithmetic import NOT_A_PRODUCT, Product, evaluate
+from hdstore.grammars.notations.prolog.program import Predicate
+from hdstore.grammars.notations.prolog.resolution import Row, Solver, Table
+from hdstore.grammars.notations.prolog.rules import LOCAL, MEMBER, DcgRule, Step, occurrences
+from hdstore.grammars.notations.prolog.terms import Term
 from hdstore.grammars.shapes import CLOSE, HOLE, Shape, bracket
 
 Place = tuple[Predicate, int]  # an argument of a nonterminal, from 0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hdstore.errors import InputError
 from hdstore.grammars.notations import spelling
-from hdstore.grammars.notations.prolog_terms import Term
+from hdstore.grammars.notations.prolog.terms import Term
 
 COMPARISONS = {
     "<": operator.lt,

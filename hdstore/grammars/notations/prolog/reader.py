@@ -10,13 +10,13 @@ from functools import cache
 
 from hdstore.errors import InputError
 from hdstore.grammars.grammar import Names, plain
-from hdstore.grammars.notations.dcg_grounding import Category, Grounding
-from hdstore.grammars.notations.dcg_rewriting import top_rule
-from hdstore.grammars.notations.dcg_rules import DcgRule, rules_of
 from hdstore.grammars.notations.draft import Draft
-from hdstore.grammars.notations.prolog_program import Program
-from hdstore.grammars.notations.prolog_terms import Term
-from hdstore.grammars.notations.resolution import Solver
+from hdstore.grammars.notations.prolog.grounding import Category, Grounding
+from hdstore.grammars.notations.prolog.program import Program
+from hdstore.grammars.notations.prolog.resolution import Solver
+from hdstore.grammars.notations.prolog.rewriting import top_rule
+from hdstore.grammars.notations.prolog.rules import DcgRule, rules_of
+from hdstore.grammars.notations.prolog.terms import Term
 from hdstore.grammars.notations.spelling import read_label
 from hdstore.grammars.shapes import HOLE, bracket
 from hdstore.parser.rules import Word

@@ -1,0 +1,1 @@
+"""Reads a grammar that has a rule to a line."""
