@@ -12,7 +12,6 @@ import numpy as np
 
 from hdstore.models.markov.events import (
     BARE_HEAD,
-    CASINGS,
     NO_SIBLING,
     WORD_FACTORS,
     Events,
@@ -24,8 +23,7 @@ from hdstore.models.markov.levels import Level, multiplier
 from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
-from hdstore.resources import query_text
-from hdstore.store.loading.vocabulary import word_shape_parameters
+from hdstore.models.spelling import CASINGS, spellings
 from hdstore.store.sqlite.bulk import as_json
 from hdstore.text.words import normalize
 
@@ -53,13 +51,13 @@ GENERATED = """
 """
 WORD_FREE = """
     SELECT 0, context_id, outcome_id, share, weight FROM {view}
-    WHERE given_id = 0 AND word_id = 0 AND context_id IN ({contexts})
+    WHERE given_id = 0 AND word_id = 0
 """
 _PHRASE_FEATURES = ("label", "parent", "head_child", "head_tag", "previous")
 _AT_HAND = " AND ".join(
     f"+{one} IN (SELECT value FROM json_each(:ids))" for one in _PHRASE_FEATURES
 )
-_SOME_WORD_FREE = WORD_FREE.replace("{contexts}", f"{{contexts}} AND {_AT_HAND[1:]}")
+_SOME_WORD_FREE = f"{WORD_FREE} AND context_id IN ({{contexts}} AND {_AT_HAND[1:]})"
 # The word-free contexts that generate words, whose shares come with those words.
 GENERATING = """
     SELECT 0, context_id, weight FROM markov_weights
@@ -111,9 +109,8 @@ class EstimateCache:
             self._read_tokens(new[first : first + step])
 
     def _read_tokens(self, new: list[str]) -> None:
-        parameters = word_shape_parameters(map(normalize, new))
-        shapes = self._views.connection.execute(query_text("lookups/word_shapes"), parameters)
-        _, folded, shape, casing = zip(*shapes, strict=True)
+        spelled = spellings(self._views.connection, map(normalize, new))
+        folded, shape, casing = zip(*spelled, strict=True)
         ids, as_new = self._classes.describe(folded, shape)
         if unread := {one for one in ids if one > 0}.difference(self._tables):
             self._read_words(sorted(unread))
@@ -202,8 +199,10 @@ class EstimateCache:
 
     def _read_words(self, ids: list[int]) -> None:
         _, word, _, share = self.arrays.mixers
-        entries = self._entries(self._views.rows(GIVEN, _ROW, words=as_json(ids)))
-        rows = self._views.rows(GENERATED, _SHORT_ROW, words=as_json(ids))
+        entries = self._entries(
+            self._views.rows(GIVEN, _ROW, without="markov_ptop", words=as_json(ids))
+        )
+        rows = self._views.rows(GENERATED, _SHORT_ROW, without="markov_p1", words=as_json(ids))
         keys = rows["context"] + rows["word"] * word + share
         entries.append((rows["word"], keys, rows["value"]))
         self._tables.update(zip(ids, self._new_tables(ids, entries), strict=True))

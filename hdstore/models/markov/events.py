@@ -17,7 +17,6 @@ STOP = 0
 RIGHT, LEFT = 1, 2
 # `previous` when there is no sibling yet on this side; and on the left, none on the right either.
 NO_SIBLING, BARE_HEAD = 0, -1
-CASINGS = ("lower", "capital", "upper", "mixed")
 WORD_FACTORS = ("word", "lexicon")
 # `reach`, by the number of words between the head word and the phrase's edge so far.
 REACHES = np.array([0, 1, 1, 2, 2, 2, 2, 3], np.int8)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import blake2b
-from math import inf
 from sqlite3 import Connection
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdstore.errors import StoreError
+from hdstore.models.settings import DISCOUNT, STRENGTH
 from hdstore.resources import query_text
 
 Integers = NDArray[np.signedinteger[Any]]
@@ -66,13 +66,7 @@ def check_settings(connection: Connection) -> None:
     for name, value in connection.execute(
         "SELECT name, value FROM settings WHERE name GLOB 'markov_*' ORDER BY name"
     ):
-        is_discount = name.endswith("_discount")
-        if not isinstance(value, float) or not 0 <= value < (1 if is_discount else inf):
-            raise StoreError(
-                f"the setting {name} is {value!r}, and must be at least 0"
-                f"{' and below 1' * is_discount}; "
-                "change its row of `settings` with `hdstore sql --write`"
-            )
+        (DISCOUNT if name.endswith("_discount") else STRENGTH).require(name, value)
     query = "SELECT count(*), total(value) FROM settings WHERE name GLOB 'markov_class_[0-5]'"
     depths, total = connection.execute(query).fetchone()
     if depths < 6 or not total:

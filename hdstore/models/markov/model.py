@@ -89,8 +89,9 @@ class MarkovModel:
         decoder = self._decoder(sentence)
         if decoder is None:
             return self._fallback(sentence)
-        listed = decoder.k_best(_DERIVATIONS_A_TREE * k + _SPARE_DERIVATIONS)
-        pool = list(dict.fromkeys([*(tree for tree, _ in listed), decoder.minimum_risk_tree()]))
+        pool = [tree for tree, _ in decoder.k_best(_DERIVATIONS_A_TREE * k + _SPARE_DERIVATIONS)]
+        if k > 1 and (plain := decoder.minimum_risk_tree()) not in pool:
+            pool.append(plain)
         # Under its own heads and marks, a derivation's tree may have no probability at all.
         pairs = zip(pool, self._scorer.logprobs(pool), strict=True)
         scored = sorted((pair for pair in pairs if pair[1] > -inf), key=lambda pair: -pair[1])

@@ -19,6 +19,7 @@ from hdstore.models.markov import events
 from hdstore.models.markov.levels import Level
 from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
+from hdstore.models.spelling import CASINGS
 from hdstore.trees.tree import Tree
 
 Outcome = TypeVar("Outcome")
@@ -160,7 +161,7 @@ class Sampler:
                 word = draft.words.pop()
                 context = {"tag": symbol, "head_word": word.id, "initial": int(not draft.words)}
                 casing = self._seen("casing", context, random)
-                name = random.choice(events.CASINGS) if casing is None else events.CASINGS[casing]
+                name = random.choice(CASINGS) if casing is None else CASINGS[casing]
                 parts = [self._in_casing(word, name)]
             built.append(Tree(self._symbol[symbol].label, tuple(parts)))
         return built[0]
@@ -193,7 +194,8 @@ class Sampler:
 
     def _read_shares(self, given: int) -> dict[int, list[tuple[int, float]]]:
         shares = defaultdict(list)
-        for context, outcome, share in self._views.rows(_SHARES, _ROW, given=given).tolist():
+        rows = self._views.rows(_SHARES, _ROW, without="markov_ptop" if given else "", given=given)
+        for context, outcome, share in rows.tolist():
             shares[context].append((outcome, share))
         return shares
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdstore.models.markov.estimates import EstimateCache
-from hdstore.models.markov.events import CASINGS, Derivations, Events, bracket_depths, tree_events
+from hdstore.models.markov.events import Derivations, Events, bracket_depths, tree_events
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.marks import Marks
 from hdstore.models.markov.symbols import Symbols
+from hdstore.models.spelling import CASINGS
 from hdstore.trees.empties import without_empties
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import ROOT, Tree

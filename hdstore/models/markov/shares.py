@@ -60,15 +60,18 @@ class ShareViews:
             if not self._execute(view, f"SELECT {_COLUMNS} FROM {view} LIMIT 1").fetchall():
                 raise self._error(f"the view {view} has no rows, so no tree has a probability")
 
-    def rows(self, query: str, row: np.dtype[np.void], **parameters: object) -> Array:
-        """The rows of a query on each view in turn.
+    def rows(
+        self, query: str, row: np.dtype[np.void], *, without: str = "", **parameters: object
+    ) -> Array:
+        """The rows of a query on each view in turn, `without` one that cannot have any.
 
         In it, {view} stands for the view, and {contexts} selects the ids of the view's contexts.
         """
+        views = [view for view in self._sources if view != without]
         return np.concatenate(
             [
                 self.numbers(view, filled, row, parameters)
-                for view, filled in self._queries(query, self._sources)
+                for view, filled in self._queries(query, views)
             ]
         )
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from hdstore.models.markov.events import CASINGS, RIGHT
+from hdstore.models.markov.events import RIGHT
 from hdstore.models.markov.levels import Level
+from hdstore.models.spelling import CASINGS
 
 # In the order in which they are said. A feature that is not here is called by its name.
 _FEATURES = {

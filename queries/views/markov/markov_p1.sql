@@ -25,4 +25,7 @@ SELECT
     context_id,
     outcome_id
 FROM markov_estimates
-WHERE word_id = 0 AND factor IN ('head', 'sibling');
+WHERE word_id = 0 AND +level IN (
+    SELECT own.id FROM markov_level AS own
+    WHERE own.factor IN ('head', 'sibling')
+);

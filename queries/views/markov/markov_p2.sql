@@ -25,4 +25,7 @@ SELECT
     context_id,
     outcome_id
 FROM markov_estimates
-WHERE factor IN ('tag', 'word', 'lexicon') AND NOT at_root;
+WHERE NOT at_root AND +level IN (
+    SELECT own.id FROM markov_level AS own
+    WHERE own.factor IN ('tag', 'word', 'lexicon')
+);

@@ -3,7 +3,15 @@
 -- weight = (discount + strength) * distinct outcomes / mass
 -- A context that was never seen has no row, and leaves everything.
 CREATE VIEW markov_weights AS
-WITH contexts AS (
+WITH levels AS MATERIALIZED ( -- so that the settings are not looked up for every row
+    SELECT
+        id,
+        discount,
+        strength
+    FROM markov_levels
+),
+
+contexts AS (
     SELECT
         total.given_id,
         total.context_id,
@@ -13,7 +21,7 @@ WITH contexts AS (
         total.n + levels.strength * total.outcomes AS mass,
         (levels.discount + levels.strength) * total.outcomes AS spare
     FROM markov_total AS total
-    CROSS JOIN markov_levels AS levels ON total.level_id = levels.id
+    CROSS JOIN levels ON total.level_id = levels.id
 )
 
 SELECT

@@ -180,12 +180,14 @@ def test_the_three_views_share_out_the_rows(database, opened):
 @pytest.mark.parametrize("driver", DRIVERS)
 @pytest.mark.parametrize("view", ["markov_events", "markov_p1", "markov_p2"])
 def test_a_head_words_rows_are_found_by_index(database, driver, view):
-    """The cost of temporary indexes once led SQLite 3.47 to scan all the counts instead."""
+    """With a temporary index for each name, SQLite 3.47 would rather scan all the counts."""
     connection = import_module(driver).connect(database.path)
     plan = connection.execute(f"EXPLAIN QUERY PLAN SELECT * FROM {view} WHERE head = 'ate'")
     steps = [step for _, parent, _, step in plan if parent == 0]
     connection.close()
-    assert not [step for step in steps if "SCAN" in step or "AUTOMATIC" in step]
+    assert {step.split()[1] for step in steps if "SCAN" in step or "AUTOMATIC" in step} <= {
+        "levels"
+    }
 
 
 def test_edited_levels_are_counted_with(make_database, random_treebank, opened):

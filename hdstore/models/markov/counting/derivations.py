@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdstore.models.markov.counting.vocabulary import Vocabulary
-from hdstore.models.markov.events import CASINGS, Derivations, bracket_depths
+from hdstore.models.markov.events import Derivations, bracket_depths
 from hdstore.models.markov.levels import Integers
+from hdstore.models.spelling import CASINGS
 from hdstore.store.sqlite.bulk import as_json
 from hdstore.trees.heads import HeadRules
 
