@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import accumulate, count
 from textwrap import indent
 
 from hdstore.search.descriptions import quoted
@@ -31,6 +31,8 @@ from hdstore.search.pattern import (
 )
 from hdstore.search.relations import SAME, Place
 from hdstore.search.tables import Tables
+
+_DEEP = 5  # levels of brackets
 
 
 @dataclass
@@ -64,6 +66,7 @@ class Select:
 class Compiler:
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
+        self.parts: list[str] = []  # common table expressions that the SQL refers to
         self._numbers = count()
 
     def add_node(self, select: Select, node: Node, may_be_word: bool = True) -> Place:
@@ -154,7 +157,18 @@ class Compiler:
         self.add_conditions(select, place, conditions, may_repeat=True)
         if not select.joins:
             return f"({select.conjunction()})"
-        return f"EXISTS {enclosed(select.sql('1'))}"
+        return f"EXISTS {self._subquery(select.sql('1'))}"
+
+    def _subquery(self, sql: str) -> str:
+        """A deep one is set apart under a name, since SQLite before 3.46 parses only so deep.
+
+        It still sees the rows around the place where it is used.
+        """
+        if max(accumulate((char == "(") - (char == ")") for char in sql)) < _DEEP:
+            return enclosed(sql)
+        name = f"part_{len(self.parts) + 1}"
+        self.parts.append(f"{name} AS {enclosed(sql)}")
+        return f"(SELECT * FROM {name})"
 
     def _add_capture(self, select: Select, place: Place, capture: Capture) -> None:
         value = self.tables.value(place, capture.attribute)
@@ -187,7 +201,7 @@ class Compiler:
                     [f"{one}.id", one.is_word] if one else [way.variables.get(name, "NULL"), "0"]
                 )
             ways.append(way.sql(f"json_array({', '.join(values)}) AS way"))
-        union = enclosed("\nUNION ALL\n".join(ways))
+        union = self._subquery("\nUNION ALL\n".join(ways))
         choice = f"c{next(self._numbers)}"
         table = f"json_each({enclosed(f'SELECT json_group_array(way) FROM {union}')}) AS {choice}"
         (select.left_join if is_optional else select.join)(table)

@@ -59,6 +59,7 @@ class Query:
             trees = f"SELECT id FROM tree WHERE file_id IN (SELECT file.id {scope.files()})"
             self._select.tests.append(f"{self.first}.tree_id IN ({trees})")
         compiler.add_conditions(self._select, self.first, pattern.first.conditions, set(wanted))
+        self._steps += compiler.parts
         self.named = {name: self._select.named[name] for name in wanted if name[0] != "%"}
         self.variables = self._select.variables
 

@@ -125,10 +125,8 @@ def test_the_largest_patterns_run_or_are_refused(db):
     assert Store(db).count_matches("__" + "".join(f" == __=x{n}" for n in range(MAX_NODES - 1))) > 0
     assert Store(db).count_matches("S" + " < (__" * MAX_NESTING + ")" * MAX_NESTING) == 0
     alternating = "S" + " [< N | < (__" * (MAX_NESTING // 2) + ")]" * (MAX_NESTING // 2)
-    try:
-        assert Store(db).count_matches(alternating) >= 0
-    except InputError as error:  # SQLite's parser had a fixed stack until version 3.46
-        assert "nests too deeply" in str(error)  # noqa: PT017
+    assert Store(db).count_matches(alternating) == 0
+    assert Store(db).count_matches("S" + " !> (__" * 14 + ")" * 14 + " < NP") == 2
     with pytest.raises(InputError, match="nests too deeply"):
         Store(db).search("S" + "".join(f" < NP=x{n}" for n in range(70)))
 
