@@ -85,12 +85,13 @@ def _texts(trees: Sequence["ShownTree"], format: str) -> Iterator[str]:
     elif format == "tree":
         for number, shown in enumerate(trees):
             heading = printable("  ".join(source(shown)))
-            drawing = draw_tree(shown.tree, console.width(sys.stdout), marked=shown.marked)
+            arcs = shown.heads if shown.is_dependency_tree else None  # else it would add head words
+            drawing = draw_tree(shown.tree, console.width(sys.stdout), arcs, shown.marked)
             yield "\n" * bool(number) + (heading and f"{heading}\n\n") + drawing + "\n"
     elif format == "json":
         yield from (json_line(_record(shown)) for shown in trees)
     elif format == "conllu":
-        yield from (f"{shown.conllu}\n" for shown in trees)
+        yield from (f"{shown.to_conllu()}\n" for shown in trees)
     else:
         write = to_prolog if format == "prolog" else str
         yield from (f"{write(shown.tree)}\n" for shown in trees)

@@ -6,7 +6,6 @@ from hdstore.render.html import framed, page
 from hdstore.resources import DATA
 from hdstore.store.querying.rows import Row
 from hdstore.store.querying.shown import Concordance, ShownTree
-from hdstore.trees.drawing.arcs import dependency_arcs
 from hdstore.trees.drawing.markup import Picture, escaped
 from hdstore.trees.drawing.svg import tree_picture
 
@@ -14,7 +13,7 @@ from hdstore.trees.drawing.svg import tree_picture
 def shown_picture(shown: ShownTree) -> Picture:
     """All of a matching phrase is marked. A dependency tree has just the matching word marked."""
     marked = set(shown.marked)
-    if not dependency_arcs(shown.tree):
+    if not shown.is_dependency_tree:
         nodes = list(shown.tree.walk())
         for at in shown.marked:
             if not isinstance(node := nodes[at], str):

@@ -13,11 +13,9 @@ from hdstore.search.tables import OriginalTables, Tables
 from hdstore.store.corpus import StoredTree, head_finder, stored_trees
 from hdstore.store.database import Database
 from hdstore.store.querying.shown import Concordance, ShownTree, trees_called
-from hdstore.trees.formats.conllu import read_block
 from hdstore.trees.formats.layout import find_trees
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import ROOT, Tree
-from hdstore.trees.writing import to_conllu
 
 
 def show(
@@ -60,13 +58,11 @@ def _stored(db: Database, ids: Iterable[int]) -> list[StoredTree]:
 def _shown(tables: Tables, stored: StoredTree, marked: Iterable[int]) -> ShownTree:
     trees = Trees(tables)
     *_, root_id, (file, line, name) = trees.sentence(stored.id)
-    like = read_block(stored.original) if stored.format.dependencies else None
-    conllu = to_conllu(stored.tree, stored.heads, name=name or str(stored.id), like=like)
-    where = stored.treebank, stored.id, name, file, line
+    where = stored.treebank, stored.id, name, file, line, stored
     if isinstance(tables, OriginalTables):
         tree = read_tree(trees.brackets(stored.id, root_id))
-        return ShownTree(tree, conllu, None, tuple(marked), *where)
-    return ShownTree(stored.tree, conllu, stored.heads, tuple(marked), *where)
+        return ShownTree(tree, None, tuple(marked), *where)
+    return ShownTree(stored.tree, stored.heads, tuple(marked), *where)
 
 
 def _read(text: str) -> Iterator[Tree]:
@@ -81,4 +77,4 @@ def _read(text: str) -> Iterator[Tree]:
 def _as_given(db: Database, trees: Iterable[Tree]) -> list[ShownTree]:
     with db.reading() as connection:
         heads = head_finder(connection)
-    return [ShownTree(tree, to_conllu(tree, heads), heads) for tree in trees]
+    return [ShownTree(tree, heads) for tree in trees]

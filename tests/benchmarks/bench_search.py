@@ -1,9 +1,11 @@
 """Tree search beside nltk.tgrep, and the saved queries, each as a whole command on CRAFT."""
 
+import json
 import shutil
 import sys
 
 from tests.benchmarks.harness import HDSTORE, Row, hdstore, median_run, run
+from tests.conftest import DATA
 
 # Each pattern, NLTK's spelling of it, and the number of nodes that Tregex finds.
 SEARCHES = (
@@ -45,7 +47,15 @@ def rows(bench):
         ratio = theirs.seconds / ours.seconds
         yield Row(f"search `{pattern}`: speed over NLTK's", ratio, "times", at_least=20)
     original = hdstore("search", "NP-SBJ < PRP", "--original", "--count", "--db", store)
-    yield Row("search `NP-SBJ < PRP` --original", original.seconds, "s")
+    yield Row("search `NP-SBJ < PRP` --original", original.seconds, "s", at_most=2)
+    cases = json.loads((DATA / "patterns" / "cases.json").read_text())
+    slowest = max(
+        hdstore("search", case["pattern"], "--count", "--db", store, *original).seconds
+        for case in cases
+        if "or_error_mentions" not in case
+        for original in [["--original"] * case["original"]]
+    )
+    yield Row("search: the slowest of the cases of patterns", slowest, "s", at_most=2)
 
     with_dev = shutil.copy(store, bench.work / "craft-with-dev.db")
     hdstore("load", bench.craft / "dev", "--held-out", "--db", with_dev)

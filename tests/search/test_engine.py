@@ -64,6 +64,17 @@ def test_a_row_has_the_match_in_its_sentence_and_the_named_nodes(db):
         ('"\'); DROP TABLE node; --"', []),
         ('"two\nlines"', []),
         ("!__", []),
+        ("NP$ VP", ["Her owl", "It"]),
+        ("NP < 2 NN", ["Her owl"]),
+        ("/^TO/", ["to"]),
+        ("/^TOP$/ < (S < .)", ["Her owl tried to hoot ."]),
+        ("__ < /^-LRB-$/ !< CD", ["-LRB-"]),
+        ("/^VBZ|N/", ["Her owl", "owl", "It", "'s", "-LRB- 3\\/4 , 0.5 -RRB-"]),
+        (r"/^\p{Lu}\p{Ll}+$/", ["Her", "It"]),
+        ("/^(?i)HER$/", ["Her"]),
+        (r"/^[a-z&&[^t]]+$/", ["owl"]),
+        (r"/\Q0.\E/", ["0.5"]),
+        ("S [< NN | TO | << TO] > S|VP", ["to hoot"]),
     ],
 )
 def test_notation(db, pattern, expected):
@@ -76,6 +87,7 @@ def test_originals_have_function_tags_and_traces(db):
     assert matched(db, "NP-SBJ", original=True) == ["*-1", "It"]
     assert matched(db, "@NP !< -NONE-", original=True)[:2] == ["Her owl", "It"]
     assert matched(db, r"S < (/SBJ/ << /^\*/)", original=True) == ["*-1 to hoot"]
+    assert matched(db, "-NONE- < *", original=True) == []  # the word *, as in Tregex
     assert matched(db, '__ < "3/4"', original=True) == ["3\\/4"]
 
 
@@ -92,6 +104,17 @@ def test_held_out_trees_are_searched_and_a_treebank_can_be_chosen(db, tmp_path, 
     assert matched(db, "NN", treebank="more", original=original) == ["moth"]
     with pytest.raises(InputError, match="did you mean owls"):
         Store(db).search("NN", treebank="owl", original=original)
+
+
+def test_the_original_nodes_are_checked_rebuilt_and_unloaded(db):
+    store = Store(db)
+    store.sql("UPDATE original_node SET slot = 9 WHERE tree_id = 2 AND slot = 2", write=True)
+    assert store.check() == ["original_node: differs from the original text of tree 2"]
+    store.rebuild()
+    assert store.check() == []
+    store.unload("owls")
+    for table in ("original_node", "original_label", "original_word"):
+        assert not store.sql(f"SELECT * FROM {table}")
 
 
 def test_empty_constituents_are_nodes_without_words(make_database):
@@ -126,7 +149,7 @@ def test_the_largest_patterns_run_or_are_refused(db):
     assert Store(db).count_matches("S" + " < (__" * MAX_NESTING + ")" * MAX_NESTING) == 0
     alternating = "S" + " [< N | < (__" * (MAX_NESTING // 2) + ")]" * (MAX_NESTING // 2)
     assert Store(db).count_matches(alternating) == 0
-    assert Store(db).count_matches("S" + " !> (__" * 14 + ")" * 14 + " < NP") == 2
+    assert Store(db).count_matches("VP" + " !> (__" * 14 + ")" * 14) == 3  # those at even depths
     with pytest.raises(InputError, match="nests too deeply"):
         Store(db).search("S" + "".join(f" < NP=x{n}" for n in range(70)))
 

@@ -1,13 +1,16 @@
 """Trees to be drawn, and how a user names a stored one."""
 
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hdstore.errors import InputError
+from hdstore.store.corpus import StoredTree
 from hdstore.store.querying.catalog import did_you_mean
 from hdstore.store.querying.rows import Row
+from hdstore.trees.formats.conllu import read_block
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import Tree
+from hdstore.trees.writing import to_conllu
 
 _NAMED = """
     SELECT tree FROM sentences
@@ -22,7 +25,6 @@ class ShownTree:
     """A tree with its matches. One that was given as text has no treebank, number or file."""
 
     tree: Tree
-    conllu: str
     heads: HeadFinder | None = None
     marked: tuple[int, ...] = ()  # each match's place in `tree.walk()`
     treebank: str | None = None
@@ -30,11 +32,23 @@ class ShownTree:
     name: str | None = None  # the id that its file gave it
     file: str | None = None
     line: int | None = None
+    stored: StoredTree | None = field(default=None, repr=False)
 
     @property
     def address(self) -> str:
         """As `show` takes it, such as `sample:4`; empty if it is not stored."""
         return f"{self.treebank}:{self.number}" if self.treebank else ""
+
+    @property
+    def is_dependency_tree(self) -> bool:
+        return self.stored is not None and self.stored.format.dependencies
+
+    def to_conllu(self) -> str:
+        """Always of the cleaned tree, since CoNLL-U has no place for traces."""
+        if (stored := self.stored) is None:
+            return to_conllu(self.tree, self.heads)
+        like = read_block(stored.original) if self.is_dependency_tree else None
+        return to_conllu(stored.tree, stored.heads, name=self.name or str(self.number), like=like)
 
 
 @dataclass(frozen=True)
