@@ -18,6 +18,8 @@ from hdstore.cli.show import MacrosOption, show
 if TYPE_CHECKING:
     from hdstore.store.querying.rows import Rows
 
+_LINES_AT_ONCE = 100  # stdout may have no buffer
+
 
 class SearchFormat(StrEnum):
     table = "table"
@@ -118,7 +120,8 @@ def search(
     if show_sql:
         console.write(store.search_sql(pattern, groups, **options) + "\n")
     elif format == "html":
-        sys.stdout.write(store.search_page(pattern, **options, **{"limit": limit} if limit else {}))
+        options |= {"limit": limit} if limit else {}
+        sys.stdout.write(store.search_page(pattern, **options))
     elif count and not groups and not patterns:
         print(store.count_matches(pattern, **options))
     else:
@@ -132,7 +135,9 @@ def search(
         if not rows:
             console.reporter().notice("No matches.")
         if as_lines:
-            sys.stdout.writelines(islice(_match_lines(rows), limit))
+            lines = islice(_match_lines(rows), limit)
+            while text := "".join(islice(lines, _LINES_AT_ONCE)):
+                sys.stdout.write(text)
         else:
             write_table(rows.columns, islice(rows.stream(), limit), format, sys.stdout, exact)
 
@@ -168,7 +173,8 @@ def _match_lines(rows: "Rows") -> Iterator[str]:
         for name, words in zip(names, row[named], strict=True):
             end += "" if words is None else f"  {name}={words}"
         if not width:
-            yield printable(start + marked + end) + "\n"
+            line = start + marked + end
+            yield f"{line if line.isprintable() else printable(line)}\n"
             continue
         # Two control characters, which `printable` leaves nowhere else, mark what is to be bold.
         line = f"{printable(start)}\x01{printable(marked)}\x02{printable(end)}"

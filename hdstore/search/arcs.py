@@ -1,8 +1,8 @@
 """What each Semgrex relation means, as SQL over two rows of the `token` table."""
 
-from hdstore.search.relations import SAME, Place, Relation
+from dataclasses import replace
 
-_ANY_DEPTH = 10**6
+from hdstore.search.relations import SAME, Place, Relation
 
 
 def _relation(*tests: str) -> Relation:
@@ -13,16 +13,25 @@ def _relation(*tests: str) -> Relation:
 
 
 def dominates(least: int = 1, most: int | None = None) -> Relation:
-    """`b` is so many arcs below `a`. Arcs may cross, so it takes a walk up from `b` to tell."""
-    return _relation(
-        "{a}.position IN (\n"
-        "  WITH RECURSIVE above (position, depth) AS (\n"
-        "    SELECT {b}.position, 0\n"
-        "    UNION ALL SELECT step.head_position, depth + 1 FROM above CROSS JOIN token AS step\n"
-        "      WHERE step.tree_id = {b}.tree_id AND step.position = above.position\n"
-        "  )\n"
-        f"  SELECT position FROM above WHERE depth BETWEEN {least} AND "
-        f"{_ANY_DEPTH if most is None else most}\n)"
+    """`b` is so many arcs below `a`. Arcs may cross, so it takes a walk along them to tell."""
+
+    def reached(found: Place, given: Place, step_from: str, step_to: str) -> list[str]:
+        depths = f"depth >= {least}" if most is None else f"depth BETWEEN {least} AND {most}"
+        return [
+            f"{found}.position IN (\n"
+            f"  WITH RECURSIVE reached (position, depth) AS (\n"
+            f"    SELECT {given}.position, 0\n"
+            f"    UNION ALL SELECT step.{step_to}, depth + 1\n"
+            f"      FROM reached CROSS JOIN token AS step\n"
+            f"      WHERE step.tree_id = {given}.tree_id AND step.{step_from} = reached.position\n"
+            f"  )\n"
+            f"  SELECT position FROM reached WHERE {depths}\n)"
+        ]
+
+    return replace(
+        _relation(),
+        finds_a=lambda a, b: reached(a, b, "position", "head_position"),
+        finds_b=lambda a, b: reached(b, a, "head_position", "position"),
     )
 
 
@@ -32,7 +41,7 @@ _BEFORE, _AFTER = "{b}.position > {a}.position", "{b}.position < {a}.position"
 _JUST_BEFORE = "{b}.position = {a}.position + 1 AND {a}.position = {b}.position - 1"
 
 IN_SAME_TREE = _relation()
-# In these `b` is the dependent. The spelling with < is the inverse, with + and - exchanged.
+# Each of these two kinds may have a label. ++ puts `b` to the right of `a`, and -- to the left.
 DOWNWARD = {
     ">": _relation(_GOVERNS),
     ">++": _relation(_GOVERNS, _BEFORE),

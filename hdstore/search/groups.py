@@ -52,26 +52,23 @@ def groups_sql(
             "SELECT",
             *(f'  {group} AS "{name}",' for group, name in zip(groups, names, strict=True)),
             "  count(*) AS n,",
-            f"  count(*) * 1e6 / ({_words_sql(scope, parts)}) AS per_million",
+            "  count(*) * 1e6 / size.words AS per_million",
             f"FROM {enclosed(query.sql(columns, bindings=True, ordered=False))} AS found",
             *(["CROSS JOIN sentences ON sentences.tree = found.tree"] if parts else []),
+            f"CROSS JOIN {enclosed(sizes_sql(scope, parts))} AS size",
+            *([f"  USING ({', '.join(parts)})"] if parts else []),
             f"GROUP BY {positions}",
             f"ORDER BY {len(keys) + 1} DESC, {positions}",
         )
     )
 
 
-def sizes_sql(scope: Scope, by: Sequence[str]) -> str:
-    """Each treebank or file that is searched, and its words, in the order of loading."""
-    parts = ", ".join({"treebank": "treebank.name", "file": "path"}[part] for part in by)
-    words = "sum((SELECT sum(length) FROM tree WHERE file_id = file.id))"
-    return f"SELECT {parts}, {words} {scope.files()} GROUP BY {parts} ORDER BY min(file.id)"
-
-
-def _words_sql(scope: Scope, parts: Sequence[str]) -> str:
-    same = {"treebank": "treebank.name = sentences.treebank", "file": "path = sentences.file"}
-    files = " AND ".join((f"SELECT file.id {scope.files()}", *(same[part] for part in parts)))
-    return f"SELECT sum(length) FROM tree WHERE file_id IN ({files})"
+def sizes_sql(scope: Scope, parts: Sequence[str]) -> str:
+    """The words of each treebank or file that is searched, in the order of loading; or of all."""
+    columns = {"treebank": "treebank.name AS treebank", "file": "path AS file"}
+    words = "sum((SELECT sum(length) FROM tree WHERE file_id = file.id)) AS words"
+    sql = f"SELECT {', '.join([*map(columns.__getitem__, parts), words])}\n{scope.files()}"
+    return f"{sql}\nGROUP BY {', '.join(parts)} ORDER BY min(file.id)" if parts else sql
 
 
 def _read_key(text: str, known: Sequence[str]) -> _Key:

@@ -93,9 +93,9 @@ def hits(query: Query, bindings: bool, subtrees: bool) -> Iterator[tuple[Row, in
     for row in run(tables.store, query.sql(columns, bindings)):
         tree, label, top_id, start, stop = row[:5]
         treebank, words, root_id, source = trees.sentence(tree)
-        match, *named = (
+        match, *named = [
             None if row[at] is None else " ".join(words[row[at] : row[at + 1]]) for at in spans
-        )
+        ]
         subtree = None
         if subtrees:
             subtree = match if label is None else trees.brackets(tree, top_id)

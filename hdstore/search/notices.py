@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import Any
 
 from hdstore.search.pattern import Description, Has, Link, Node, Pattern, walk
 from hdstore.search.query import Scope
@@ -55,8 +55,9 @@ def _each(description: Description) -> Iterator[tuple[str, Description]]:
     forms = {"texts": "{}", "regexes": "/{}/", "categories": "@{}", "category_regexes": "@/{}/"}
     for field, form in forms.items():
         for item in getattr(description, field):
+            only: dict[str, Any] = {field: (item,)}
             written = re.sub(r"^\\A\(\?:(.*)\)\\Z$", r"\1", item)
-            yield form.format(written), replace(Description(), **{field: (item,)})
+            yield form.format(written), Description(**only)
 
 
 def _needs_original(one: Description, tables: Tables, originals: Tables) -> bool:

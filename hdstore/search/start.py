@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from hdstore.search.compiler import Compiler, Select, enclosed
-from hdstore.search.pattern import Has, IsRoot, Link, Node
-from hdstore.search.relations import Place
+from hdstore.search.pattern import Has, IsRoot, Link, Node, allows_word
+from hdstore.search.relations import SAME, Place
 from hdstore.search.tables import Tables
 
 _SAMPLED_TREES = 200
@@ -57,7 +57,10 @@ def choose_start(tables: Tables, first: Node, alias: str) -> Start:
             use_index(select)
             select.tests.append(tables.by_index(below.alias, nodes[-1]) or "1")
         alone = _alone(nodes[number])
-        above = compiler.add_link(select, below, Link(path[number].relation.inverse(), alone))
+        back = path[number].relation.inverse()
+        if back is not SAME and not allows_word(nodes[number].conditions):
+            back = replace(back, b_may_be_word=False)
+        above = compiler.add_link(select, below, Link(back, alone))
         compiler.add_conditions(select, above, alone.conditions)
         steps.append(f"step_{len(steps) + 1} AS {enclosed(select.sql(f'{above}.id'))}")
     return Start(steps, f"{alias}.id IN step_{len(steps)}", is_indexed=False)

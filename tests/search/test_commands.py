@@ -171,7 +171,7 @@ def test_show_marks_the_matches(run):
 def test_ctrl_c_stops_a_pattern_that_would_run_for_hours(make_database):
     db = make_database("(S " + "(N a)" * 300 + "(N " + "a" * 60 + "b))")
     for endless in ("N .. (N .. (N .. (N .. (N !<< __))))", r"/^(a|aa)+\1$/"):
-        command = ["-m", "hdstore", "search", f"{endless} | *", "--count", "--db", db.path]
+        command = ["-m", "hdstore", "search", f"{endless} | N < *", "--count", "--db", db.path]
         with subprocess.Popen([sys.executable, *command], stderr=subprocess.PIPE) as process:
             try:
                 assert b"any node" in process.stderr.readline()  # so the search has begun
