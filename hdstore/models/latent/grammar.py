@@ -1,6 +1,5 @@
 """One split grammar, read from the views a rule at a time as sentences need them."""
 
-import json
 from sqlite3 import Connection
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from hdstore.models.latent import kernel
 from hdstore.models.latent.blocks import Blocks
 from hdstore.models.latent.kernel import Doubles, Floats, Ints
+from hdstore.store.sqlite.bulk import as_json
 
 _WANTED = "WHERE grammar = ? AND rule_id IN (SELECT value FROM json_each(?))"
 
@@ -57,7 +57,7 @@ class SplitGrammar:
 
     def _load(self, rules: Ints) -> None:
         def read(query: str) -> tuple[Ints, Doubles]:
-            wanted = json.dumps(rules.tolist())
+            wanted = as_json(rules.tolist())
             return read_array(self._connection, f"{query} {_WANTED}", self.number, wanted)
 
         backoff = np.zeros((len(rules), 3, self.blocks.width), np.float32)

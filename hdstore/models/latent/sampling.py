@@ -8,11 +8,11 @@ from sqlite3 import Connection
 
 import numpy as np
 
-from hdstore.errors import HdstoreError
-from hdstore.limits import MAX_TREE_WORDS
 from hdstore.models.latent.binarize import NOTHING, START
 from hdstore.models.latent.grammar import SplitGrammar
 from hdstore.models.latent.product import GrammarProduct
+from hdstore.parser.rules import Word
+from hdstore.parser.sampling import Growth, draw_tree
 from hdstore.trees.tree import Tree
 
 _STATE = "WHERE grammar = ?1 AND symbol_id = ?2 AND state = ?3"
@@ -40,26 +40,14 @@ class Sampler:
     def sample(self, random: Random) -> Tree:
         """One grammar, chosen at random, makes the whole tree."""
         grammar, symbols = random.choice(self._product.deciders), self._product.symbols
-        open_nodes: list[list[Tree | str]] = [[]]  # the children so far of each unfinished phrase
-        pending: list[tuple[int, int] | str] = [(START, 0)]  # a state, or a label to close
-        for _ in range(4 * MAX_TREE_WORDS):
-            if not pending:
-                assert isinstance(open_nodes[0][0], Tree)
-                return open_nodes[0][0]
-            task = pending.pop()
-            if isinstance(task, str):
-                children = tuple(open_nodes.pop())
-                open_nodes[-1].append(Tree(task, children))
-                continue
-            label, kind, _ = symbols[task[0]]
+
+        def expand(node: tuple[int, int]) -> Growth[tuple[int, int]]:
+            label, kind, _ = symbols[node[0]]
             if kind == "tag":
-                open_nodes[-1].append(Tree(label, (self._word(random, grammar.number, *task),)))
-                continue
-            if kind == "phrase":
-                open_nodes.append([])
-                pending.append(label)
-            pending += reversed(self._children(random, grammar, *task))
-        raise HdstoreError("a sampled tree grew without end; check the latent model's settings")
+                return label, [Word(self._word(random, grammar.number, *node))]
+            return label if kind == "phrase" else None, self._children(random, grammar, *node)
+
+        return draw_tree(lambda: (START, 0), expand)
 
     def _children(
         self, random: Random, grammar: SplitGrammar, symbol: int, state: int
