@@ -10,6 +10,7 @@ from hdstore.errors import InputError, StoreError
 from hdstore.progress import Reporter
 from hdstore.store.database import Database
 from hdstore.store.schema import clustered, number, string, text_key
+from hdstore.store.sqlite.bulk import insert_rows
 from hdstore.store.sqlite.connections import driver
 
 trained_model = clustered("trained_model", text_key("name"), number("seed"), number("trees"))
@@ -85,11 +86,7 @@ def replace_model(
         if name.startswith(f"{model}_"):
             raw.execute(f"DELETE FROM {name}")
     for name, values in rows:
-        slots = ", ".join("?" * len(tables[name].columns))
-        raw.executemany(f"INSERT INTO {name} VALUES ({slots})", values)
+        insert_rows(raw, tables[name], values)
     raw.execute("REPLACE INTO trained_model VALUES (?, ?, ?)", (model, source.seed, source.trees))
     raw.execute("DELETE FROM trained_file WHERE model = ?", (model,))
-    raw.executemany(
-        "INSERT INTO trained_file VALUES (?, ?, ?)",
-        ((model, *file) for file in source.files.items()),
-    )
+    insert_rows(raw, trained_file, ((model, *file) for file in source.files.items()))
