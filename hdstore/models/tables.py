@@ -5,6 +5,8 @@ from hdstore.models.exact import schema as exact
 from hdstore.models.exact.counting import ExactCounter
 from hdstore.models.grammar import schema as grammar
 from hdstore.models.latent import schema as latent
+from hdstore.models.lemmatizer import schema as lemmatizer
+from hdstore.models.lemmatizer.counting import LemmaCounter
 from hdstore.models.markov import schema as markov
 from hdstore.models.markov.counting.counter import MarkovCounter
 from hdstore.models.neural import schema as neural
@@ -15,7 +17,7 @@ from hdstore.store.loading.counting import ModelTables
 from hdstore.store.schema import metadata
 
 # Importing each of these declares its tables in `metadata`.
-_SCHEMAS = (exact, markov, grammar, trained, latent, reranked, neural, tokenizer)
+_SCHEMAS = (exact, markov, grammar, trained, latent, reranked, neural, tokenizer, lemmatizer)
 
 MODEL_TABLES = ModelTables(
     metadata,
@@ -24,5 +26,5 @@ MODEL_TABLES = ModelTables(
         for schema in _SCHEMAS
         for name, value in getattr(schema, "DEFAULT_SETTINGS", {}).items()
     },
-    counters=(ExactCounter, MarkovCounter, TokenizerCounter),
+    counters=(ExactCounter, MarkovCounter, TokenizerCounter, LemmaCounter),
 )

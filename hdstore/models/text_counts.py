@@ -1,0 +1,34 @@
+"""For the counters whose tables have text in their keys, and which read whole trees."""
+
+import sqlite3
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sqlalchemy import Table
+
+from hdstore.store.loading.nodes import Integers
+
+Rows = Sequence[tuple[Any, ...]]
+
+
+def tree_ranges(batches: Iterable[Integers]) -> list[tuple[int, int]]:
+    """The first and last tree of each batch of nodes."""
+    return [(int(nodes[0, 1]), int(nodes[-1, 1])) for nodes in batches if len(nodes)]
+
+
+def add_rows(connection: sqlite3.Connection, table: Table, rows: Rows) -> None:
+    """Adds the columns after the key to those of its row. A row whose `n` falls to 0 goes."""
+    totals = [column.name for column in table.columns if not column.primary_key]
+    connection.executemany(
+        f"INSERT INTO {table.name} VALUES ({', '.join('?' * len(table.columns))}) ON CONFLICT "
+        f"DO UPDATE SET {', '.join(f'{name} = {name} + excluded.{name}' for name in totals)}",
+        rows,
+    )
+    if rows and rows[0][-len(totals)] < 0:
+        connection.execute(f"DELETE FROM {table.name} WHERE n <= 0")
+
+
+def differing_keys(connection: sqlite3.Connection, table: Table, rows: Rows) -> int:
+    """For how many keys the table has something other than these rows."""
+    differing = set(rows).symmetric_difference(connection.execute(f"SELECT * FROM {table.name}"))
+    return len({row[: len(table.primary_key)] for row in differing})
