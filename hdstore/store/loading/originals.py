@@ -59,7 +59,7 @@ class Originals:
         uses = np.array(self._uses)
         label_id, word_id = label_ids[uses], word_ids[uses]
         has_word = np.array(list(map(bool, words)))[uses]
-        tree_ids, sizes, _ = np.array(self._trees).T
+        tree_ids, sizes, lengths = np.array(self._trees).T
         arity = _arities(np.array(closes)[uses])
         # Each phrase is headed by its first child here, which stands only if it has no words.
         rules = np.column_stack((label_id, label_id, arity, arity > 0, word_id, has_word))
@@ -69,7 +69,10 @@ class Originals:
         index = np.arange(len(uses))
         is_text = has_word & ~np.array([label in _NOT_TEXT for label in labels])[uses]
         self._drop_extra_leaves(is_text, words)
-        head, head_position = _heads(is_text, index + last - ids, cleaned)
+        # A word with no tag of its own has no leaf, and must not put later trees out of step.
+        lacking = lengths - np.add.reduceat(is_text, np.cumsum(sizes) - sizes, dtype=int)
+        skipped = np.repeat(np.cumsum(lacking) - lacking, sizes)
+        head, head_position = _heads(is_text, index + last - ids, skipped, cleaned)
         head = np.where(head_position > 0, head, index + first_leaf - ids)
         offsets = np.where(slot > 0, ids - parent, 0), last - ids, head - index
         return np.column_stack(
@@ -145,7 +148,9 @@ def _arities(closes: Integers) -> Integers:
     return np.bincount(parents, minlength=size)
 
 
-def _heads(is_text: Integers, last: Integers, cleaned: Integers) -> tuple[Integers, Integers]:
+def _heads(
+    is_text: Integers, last: Integers, skipped: Integers, cleaned: Integers
+) -> tuple[Integers, Integers]:
     """Each node's head leaf, and that word's position in the cleaned tree: 0 if it has no words.
 
     A node is headed as is the cleaned node over the same words, so the two kinds of tree agree,
@@ -165,8 +170,8 @@ def _heads(is_text: Integers, last: Integers, cleaned: Integers) -> tuple[Intege
     keys, rows = np.unique((first * width + after)[is_tag[head_tag]], return_index=True)
     head_words = first[head_tag[is_tag[head_tag]]][rows]
 
-    start, stop = spans(is_text, last)
+    start, stop = (ends + skipped for ends in spans(is_text, last))
     found = np.searchsorted(keys, start * width + stop).clip(max=len(keys) - 1)
     word = np.where(keys[found] == start * width + stop, head_words[found], start)
     leaves = np.append(np.flatnonzero(is_text), 0)
-    return leaves[word], np.where(stop > start, positions.take(word, mode="clip"), 0)
+    return leaves[word - skipped], np.where(stop > start, positions.take(word, mode="clip"), 0)
