@@ -64,6 +64,7 @@ def test_a_row_has_the_match_in_its_sentence_and_the_named_nodes(db):
         ('"\'); DROP TABLE node; --"', []),
         ('"two\nlines"', []),
         ("!__", []),
+        ("/^C/#1%x $++ /.*/#1%x", ["3\\/4"]),
         ("NP$ VP", ["Her owl", "It"]),
         ("NP < 2 NN", ["Her owl"]),
         ("/^TO/", ["to"]),

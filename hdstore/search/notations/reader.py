@@ -163,15 +163,19 @@ class Reader(ABC):
         return ANY if text == "__" else Description((text,))
 
     def _captures(self, attribute: str, description: Description) -> Conditions:
+        """As in Tregex, a variable takes the whole text where there is no group to take."""
         regexes = description.regexes + description.category_regexes
         source = regexes[0] if len(regexes) == 1 and not description.texts else None
+        groups = regex.compile(source).groups if source else 0
         captures = []
         while self._next() == "#":
             found = self._match(_VARIABLE) or self._unexpected("a variable group, such as #1%index")
             group = int(found[1])
-            if source and group > regex.compile(source).groups:
+            if group > groups > 0:
                 self._fail(f"the regular expression has no group {group}", found.start())
-            captures.append(Capture(f"%{found[2]}", attribute, source, group))
+            captures.append(
+                Capture(f"%{found[2]}", attribute, source if groups or not group else None, group)
+            )
         return tuple(captures)
 
     def _quoted(self) -> str:
