@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import regex
@@ -56,7 +57,7 @@ def expand(pattern: str, macros: list[Definition]) -> str:
             name = regex.compile(macro.name)
         except regex.error as error:
             raise macro.error(f"the macro's name is a bad regular expression: {error}") from None
-        pattern = name.sub(lambda found, text=macro.text: _replacement(text, found), pattern)
+        pattern = name.sub(partial(_replacement, macro.text), pattern)
         if len(pattern) > MAX_LINE_CHARACTERS:
             raise macro.error(f"this macro makes the pattern over {MAX_LINE_CHARACTERS:,} long")
     return pattern
