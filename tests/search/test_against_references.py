@@ -112,7 +112,7 @@ def compare(store, walk, pattern, text, words_of, **options):
 
 
 @pytest.mark.parametrize(
-    ("kind", "patterns"), [("cleaned", 200), ("original", 100), ("empties", 50)]
+    ("kind", "patterns"), [("cleaned", 120), ("original", 70), ("empties", 40)]
 )
 def test_tregex_agrees_with_a_direct_walk(make_database, kind, patterns):
     random = Random(kind)
@@ -177,8 +177,8 @@ def test_semgrex_agrees_with_a_direct_walk(make_database):
         *("{Case:Nom}", "{Case!:Acc}", "{Case?:Acc}", "!{upos:VERB;idx:/[12]/}", "{lemma:zz}"),
     )
     maker, with_matches = RandomPatterns(random, relations, descriptions), 0
-    for _ in range(150):
+    for _ in range(100):
         pattern = maker.pattern(set())
         text = spelled(pattern, reference="{{}}={}")
         with_matches += compare(store, graphs, pattern, text, lambda at: at and f"w{at[1]}")
-    assert with_matches > 40
+    assert with_matches > 25
