@@ -196,8 +196,8 @@ class _Load:
             if sentence is None:
                 summary.empty_trees += 1
                 continue
-            if origin.counted and summary.trees == trees_before:
-                _refuse_mixture(self._raw, file.name, format)
+            if summary.trees == trees_before:
+                self._add_file(file_id, file, origin)
             derived = self._deriver.add(tree_id, sentence, original, origin)
             rows.append((tree_id, file_id, line, name, original, *derived))
             tree_id += 1
@@ -206,11 +206,15 @@ class _Load:
             if len(rows) == _TREES_BETWEEN_REPORTS:
                 self._write_trees(rows, file.size * line / lines)
         self._write_trees(rows, file.size)
-        if summary.trees > trees_before:
-            summary.files += 1
-            ids = file_id, self._treebank_id, heading.stored_id(self._raw, heads, self.reporter)
-            row = (*ids, file.path, file.sha256, format.name, format.dependencies)
-            self._raw.execute(_INSERT_FILE, row)
+
+    def _add_file(self, file_id: int, file: IncomingFile, origin: Origin) -> None:
+        """Before its first tree is counted, since a counter may ask what kind of tree it has."""
+        if origin.counted:
+            _refuse_mixture(self._raw, file.name, origin.format)
+        self.summary.files += 1
+        ids = file_id, self._treebank_id, heading.stored_id(self._raw, origin.heads, self.reporter)
+        row = (*ids, file.path, file.sha256, origin.format.name, origin.format.dependencies)
+        self._raw.execute(_INSERT_FILE, row)
 
     def _write_trees(self, rows: list[tuple[object, ...]], bytes_read: float) -> None:
         self._raw.executemany(_INSERT_TREE, rows)
