@@ -16,7 +16,7 @@ from hdstore.store.loading.counting import BATCH_NODES, Counts, ModelTables
 from hdstore.store.loading.nodes import Integers, node_rows
 from hdstore.store.loading.originals import ORIGINAL_NODE, Originals
 from hdstore.store.loading.vocabulary import Production, Vocabulary, headed_rules, next_id_of
-from hdstore.store.sqlite.bulk import insert_integers
+from hdstore.store.sqlite.bulk import insert_integers, sorting_in_small_runs
 from hdstore.store.sqlite.connections import driver
 from hdstore.trees.annotation import Sentence
 from hdstore.trees.heads import Choice, tag_index
@@ -134,7 +134,8 @@ class Deriver:
         reporter.progress("Counting", 0, None)
         self._write_batch()
         for index in self._dropped_indexes:
-            index.create(self._connection)
+            with sorting_in_small_runs(driver(self._connection)):
+                index.create(self._connection)
         self._counts.finish()
         reporter.progress("Counting", 1, 1)
 

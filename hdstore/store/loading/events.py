@@ -8,6 +8,7 @@ from hdstore.store import schema
 from hdstore.store.loading.nodes import Integers
 from hdstore.store.sqlite.bulk import insert_integers
 from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.deltas import key_order
 
 _MAX_HELD_NODES = 1_000_000
 
@@ -51,8 +52,8 @@ class EventCounter:
             if parts:
                 rows = np.concatenate(parts)
                 parts.clear()
-                order = np.argsort(rows[:, 0].astype(np.int64) << 32 | rows[:, 1], kind="stable")
-                insert_integers(self._connection, table, rows[order])
+                order = key_order(list(rows.T[:-1]))
+                insert_integers(self._connection, table, rows.take(order, axis=0))
 
     def _delete(self, first: int, last: int) -> None:
         for table, events in EVENTS.items():

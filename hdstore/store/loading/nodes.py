@@ -16,7 +16,7 @@ def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, root_ids: In
     `rules` is [node, 6]: each node's rule as `Vocabulary.rule_rows` gives it. For each tree,
     `sizes` holds the number of its nodes, and `root_ids` the id from which they are numbered.
     """
-    rule_id, label_id, arity, head_slot, word_id, has_word = rules.T
+    rule_id, label_id, arity, head_slot, word_id, has_word = np.ascontiguousarray(rules.T)
     index = np.arange(len(rules))
     last = _last_descendants(arity)
     parent, slot = _parents_and_slots(arity, last)
@@ -54,8 +54,9 @@ def _last_descendants(arity: Integers) -> Integers:
     owed_after = np.cumsum(arity - 1)
     owed_before = owed_after - (arity - 1)
     by_owed_then_index = np.sort(owed_after * count + index)
-    found = np.searchsorted(by_owed_then_index, (owed_before - 1) * count + index)
-    last: Integers = by_owed_then_index[found] % count
+    wanted = np.sort((owed_before - 1) * count + index)  # a search is quicker in order
+    last = np.empty_like(index)
+    last[wanted % count] = by_owed_then_index[np.searchsorted(by_owed_then_index, wanted)] % count
     return last
 
 

@@ -12,6 +12,7 @@ from sqlalchemy import Table
 
 # Many rows to a statement cost far less than a statement for each row.
 _ROWS_A_STATEMENT = 500
+_SORTING_KIB = 1_000
 
 
 def as_json(values: Iterable[object]) -> str:
@@ -30,8 +31,21 @@ def insert_integers(
     connection: sqlite3.Connection, table: Table, rows: NDArray[np.integer], on_conflict: str = ""
 ) -> None:
     """The same for an array, many rows at a time."""
-    for values, parameters in values_clauses(rows):
-        connection.execute(f"{_insert_into(table)} {values} {on_conflict}", parameters)
+    if not len(rows):
+        return
+    # Binding a value costs more than storing it, so a column of one value is written out.
+    varies = [bool(column[0] != column[-1] or (column != column[0]).any()) for column in rows.T]
+    row = ",".join("?" if one else str(first) for one, first in zip(varies, rows[0], strict=True))
+    bound = rows if all(varies) else np.ascontiguousarray(rows[:, varies])
+    whole = len(rows) - len(rows) % _ROWS_A_STATEMENT
+    for part, size in (bound[:whole], _ROWS_A_STATEMENT), (bound[whole:], len(rows) - whole):
+        if len(part):
+            values = ",".join([f"({row})"] * size)
+            batches = (part[first : first + size] for first in range(0, len(part), size))
+            connection.executemany(
+                f"{_insert_into(table)} VALUES {values} {on_conflict}",
+                (batch.ravel().tolist() for batch in batches),
+            )
 
 
 def values_clauses(rows: NDArray[np.integer]) -> Iterator[tuple[str, list[int]]]:
@@ -48,6 +62,17 @@ def _insert_into(table: Table) -> str:
 
 def _values(width: int, rows: int) -> str:
     return "VALUES " + ",".join([f"({','.join('?' * width)})"] * rows)
+
+
+@contextmanager
+def sorting_in_small_runs(connection: sqlite3.Connection) -> Iterator[None]:
+    """SQLite sorts runs as long as its cache, and is twice as quick if they fit the processor's."""
+    (usual,) = connection.execute("PRAGMA cache_size").fetchone()
+    connection.execute(f"PRAGMA cache_size = -{_SORTING_KIB}")
+    try:
+        yield
+    finally:
+        connection.execute(f"PRAGMA cache_size = {usual}")
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Table
 
 from hdstore.store.sqlite.bulk import insert_integers, values_clauses
+from hdstore.store.sqlite.sorting import rough_order, sorted_with_order
 
 Columns = Sequence[NDArray[Any]]
 
@@ -25,8 +26,7 @@ def is_empty(connection: Connection, table: Table) -> bool:
 
 def distinct(keys: NDArray[Any], *values: NDArray[Any]) -> list[NDArray[Any]]:
     """A row for each distinct key; then its sum of each of `values`, or else its number of rows."""
-    order = np.argsort(keys)
-    keys = keys[order]
+    keys, order = sorted_with_order(keys)
     firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
     sums = [np.add.reduceat(column[order], firsts, dtype=np.int32) for column in values]
     return [order[firsts], *(sums or [np.diff(firsts, append=len(keys)).astype(np.int32)])]
@@ -38,7 +38,7 @@ def stored_counts(connection: Connection, table: Table, keys: Columns) -> NDArra
     if is_empty(connection, table):
         return stored
     same = " AND ".join(f"{name} = column{at}" for at, name in enumerate(key_names(table), 2))
-    for rows in _in_order([np.arange(len(stored)), *keys], _key_order(keys)):
+    for rows in _in_order([np.arange(len(stored)), *keys], key_order(keys)):
         for values, parameters in values_clauses(rows):
             query = f"SELECT column1, n FROM ({values}) CROSS JOIN {table.name} ON {same}"
             if found := connection.execute(query, parameters).fetchall():
@@ -61,11 +61,11 @@ def add_missing(connection: Connection, table: Table, columns: Columns) -> None:
 
 
 def _insert(connection: Connection, table: Table, columns: Columns, on_conflict: str) -> None:
-    for rows in _in_order(columns, _key_order(columns[: len(table.primary_key)])):
+    for rows in _in_order(columns, key_order(columns[: len(table.primary_key)])):
         insert_integers(connection, table, rows, f"ON CONFLICT {on_conflict}")
 
 
-def _key_order(keys: Columns) -> NDArray[np.intp]:
+def key_order(keys: Columns) -> NDArray[np.intp]:
     """Near enough the order of the table, so that each page is touched once."""
     packed, spare = np.zeros(len(keys[0]), np.uint64), 64
     for column in keys:
@@ -75,7 +75,7 @@ def _key_order(keys: Columns) -> NDArray[np.intp]:
         spare -= taken
         offsets = column.astype(np.uint64) - np.uint64(lowest % 2**64)
         packed = packed << np.uint64(taken) | offsets >> np.uint64(bits - taken)
-    return np.argsort(packed)
+    return rough_order(packed)
 
 
 def _in_order(columns: Columns, order: NDArray[np.intp]) -> Iterator[NDArray[Any]]:
