@@ -111,7 +111,7 @@ def _read(response: HTTPResponse, url: str, limit: int, reporter: Reporter) -> b
 class _Redirects(HTTPRedirectHandler):
     """Follows no redirect to another protocol, or from https to http."""
 
-    def redirect_request(self, request: Request, *arguments: Any) -> Request | None:  # type: ignore[override]
+    def redirect_request(self, request: Request, *arguments: Any) -> Request | None:
         response, *_, target = arguments
         if urlsplit(target).scheme not in ("https", request.type):
             response.close()

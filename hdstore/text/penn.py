@@ -28,12 +28,12 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CLITIC = re.compile(
-    r"(?<=\w)(?:n't|'(?:s|m|d|ll|re|ve))(?=(?:'(?:d|ll|ve))*$)"
+    r"(?<=\w)(?:n't|'(?:s|m|d|ll|re|ve))(?=(?:'(?:d|ll|ve)){0,2}$)"
     r"|(?<=^can)not$|(?<=^gon|^wan)na$|(?<=^got)ta$|(?<=^gim|^lem)me$",
     re.IGNORECASE,
 )
 _ELISION = re.compile(r"'(?:s|m|d|ll|re|ve|em|tis|twas|til|cause|\d\ds)\b", re.IGNORECASE)
-_JOINER = re.compile(r"([^-/]+)([-/])(?=.)")
+_JOINER = re.compile(r"(?<![^-/])([^-/]++)([-/])(?=.)")
 _OPENER = re.compile(
     r"(?:A|An|The|Th(?:is|at|ese|ose|ere|en|ey|eir)|I|He|She|It|We|You|His|Her|Its|Our|My|Your"
     r"|And|But|Or|So|Yet|If|As|In|On|At|For|To|By|With|From|After|Before|Since|Although|Because"

@@ -7,7 +7,7 @@ and `space-1` says whether a space follows the one before. Nothing here belongs 
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -98,8 +98,9 @@ _FACTS: dict[str, Callable[[str], str]] = {
 }
 
 
-def length_so_far(tokens: int, in_lower_case: int) -> str:
-    """The fact `length`: roughly how many tokens the sentence has, and how many are lower-case."""
+@lru_cache(maxsize=10_000)
+def _length(tokens: int, in_lower_case: int) -> str:
+    """Roughly how many tokens the sentence has so far, and how many of them are in lower case."""
     return f"{min(tokens.bit_length(), 5)}/{min(in_lower_case.bit_length(), 3)}"
 
 
@@ -117,7 +118,19 @@ class Units:
         spaces = [SPACE if one[1] < other[0] else NO_SPACE for one, other in pairwise(spans)]
         self.columns = {"space": [*spaces, SPACE], "length": [""] * len(spans)}
 
-    def space_wide_punctuation(self) -> None:
+    def sentence_ends(self, is_end: Callable[[int], object]) -> list[int]:
+        """Asks `is_end` of each token but the last, in turn, since `length` follows the answers."""
+        self._space_wide_punctuation()
+        lengths, so_far, lower, ends = self.column("length"), 0, 0, []
+        for at, kind in enumerate(self.column("class")[:-1]):
+            so_far, lower = so_far + 1, lower + (kind == "a")
+            lengths[at] = _length(so_far, lower)
+            if is_end(at):
+                ends.append(at)
+                so_far = lower = 0
+        return ends
+
+    def _space_wide_punctuation(self) -> None:
         """Whether a space follows `。` is the writer's whim, and says nothing of sentences."""
         classes, spaces = self.column("class"), self.column("space")
         if UNSPACED in classes:

@@ -9,7 +9,7 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import chain, compress, groupby
+from itertools import chain, compress, groupby, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -23,13 +23,14 @@ from hdstore.models.tokenizer.contexts import (
     Decision,
     Units,
     is_in_doubt,
-    length_so_far,
     normal_form,
 )
 from hdstore.models.tokenizer.schema import boundary_count, form_count
 from hdstore.store.loading.nodes import Integers
 from hdstore.store.sqlite.connections import driver
 from hdstore.text.characters import pieces, plain
+
+_TREES_AT_ONCE = 15_000  # bounds the memory. The counts depend on it, so a change needs a rebuild.
 
 _TEXTS = """
     SELECT tree.file_id, tree.id, tree_text.text, tree.sentence
@@ -92,13 +93,7 @@ class Tally:
         self._add(WORDS, units, list(map(bool, words)), list(map(split.__contains__, forms)))
 
     def _add_sentence_ends(self, units: Units, cuts: list[bool]) -> None:
-        units.space_wide_punctuation()
-        lengths, so_far, lower = units.column("length"), 0, 0
-        for at, (kind, is_cut) in enumerate(zip(units.column("class"), cuts, strict=True)):
-            so_far, lower = so_far + 1, lower + (kind == "a")
-            lengths[at] = length_so_far(so_far, lower)
-            if is_cut:
-                so_far = lower = 0
+        units.sentence_ends(cuts.__getitem__)
         self._add(SENTENCE, units, cuts, [True] * (len(cuts) - 1))
 
     def _add(self, decision: Decision, units: Units, cuts: list[bool], counted: list[bool]) -> None:
@@ -176,24 +171,31 @@ def _tree_ranges(batches: Iterable[Integers]) -> list[tuple[int, int]]:
 def _files(
     connection: sqlite3.Connection, tree_ranges: list[tuple[int, int]]
 ) -> Iterator[tuple[str, list[_Token], set[int]]]:
-    """Each file's text, its tokens, and where its sentences end."""
+    """Each file's text, its tokens, and where its sentences end. A long file comes in parts."""
     rows = (row for trees in tree_ranges for row in connection.execute(_TEXTS, trees).fetchall())
-    for _, group in groupby(rows, itemgetter(0)):
-        trees = list(group)
+    files = (group for _, group in groupby(rows, itemgetter(0)))
+    for trees in chain.from_iterable(map(_runs, files)):
         multiwords = defaultdict(list)
         for tree_id, *multiword in connection.execute(_MULTIWORDS, (trees[0][1], trees[-1][1])):
             multiwords[tree_id].append(multiword)
         texts: list[str] = []
         tokens: list[_Token] = []
-        ends, start = set(), 0
+        ends, offset = set(), 0
         for _, tree_id, text, sentence in trees:
-            if found := _aligned(text, sentence.split(" "), multiwords.get(tree_id, ()), start):
+            if found := _aligned(text, sentence.split(" "), multiwords.get(tree_id, ()), offset):
                 texts.append(text)
                 tokens += found
                 ends.add(found[-1].end)
-                start += len(text) + 1
-        if tokens:
-            yield plain(" ".join(texts)), tokens, ends
+                offset += len(text) + 1
+        text = " ".join(texts)
+        # Some converters write the tokens, with spaces between, in place of the text.
+        if text.split() != [text[start:end] for start, end, words, _ in tokens if not words]:
+            yield plain(text), tokens, ends
+
+
+def _runs(trees: Iterator[Any]) -> Iterator[list[Any]]:
+    while run := list(islice(trees, _TREES_AT_ONCE)):
+        yield run
 
 
 def _aligned(

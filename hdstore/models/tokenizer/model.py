@@ -8,7 +8,7 @@ because the branches are not independent.
 import math
 import sqlite3
 from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import accumulate, pairwise
 
 from hdstore.errors import StoreError
@@ -22,9 +22,8 @@ from hdstore.models.tokenizer.contexts import (
     Decision,
     Units,
     is_in_doubt,
-    length_so_far,
 )
-from hdstore.text.characters import UNSPACED, Span, is_dotted, pieces, plain
+from hdstore.text.characters import ADDRESS, UNSPACED, Span, is_dotted, pieces, plain
 from hdstore.text.prose import Token
 from hdstore.text.typography import respelled
 
@@ -69,7 +68,7 @@ class CountedTokenizer:
         tokens = [
             token for at, span in enumerate(spans) for token in self._words(units, at, text, span)
         ]
-        ends = {spans[at][1] for at in self._sentence_ends(units)}
+        ends = {spans[at][1] for at in units.sentence_ends(partial(self._ends_sentence, units))}
         cuts = [at for at, token in enumerate(tokens, 1) if token.end in ends]
         return [tokens[first:last] for first, last in pairwise([0, *cuts, len(tokens)])]
 
@@ -93,22 +92,18 @@ class CountedTokenizer:
             if form in "«»" and spelled == '"' and spaces[at - 1] == spaces[at] == SPACE:
                 spaces[at - (form == "»")] = NO_SPACE
 
-    def _sentence_ends(self, units: Units) -> Iterator[int]:
-        units.space_wide_punctuation()
-        lengths, so_far, lower = units.column("length"), 0, 0
-        for at, kind in enumerate(units.column("class")[:-1]):
-            so_far, lower = so_far + 1, lower + (kind == "a")
-            lengths[at] = length_so_far(so_far, lower)
-            form, following = units.forms[at : at + 2]
-            # The last stop of `U.S.` may end a sentence too, which treebanks show too seldom.
-            has_stop = form.endswith(".") and is_dotted(form[:-1])
-            if (has_stop and self.opens_sentences(following)) or self._is_cut(SENTENCE, units, at):
-                yield at
-                so_far = lower = 0
+    def _ends_sentence(self, units: Units, at: int) -> bool:
+        form, following = units.forms[at : at + 2]
+        # The last stop of `U.S.` may end a sentence too, which treebanks show too seldom.
+        if form.endswith(".") and is_dotted(form[:-1]) and self.opens_sentences(following):
+            return True
+        return bool(self._is_cut(SENTENCE, units, at))
 
     def _words(self, units: Units, at: int, text: str, span: Span) -> list[Token]:
         form, typed = units.column("lower")[at], text[span[0] : span[1]]
-        if seen := self._rows(_FORM, form):
+        if ADDRESS in form:
+            split = None
+        elif seen := self._rows(_FORM, form):
             splits = [(words.split(" "), bool(multiword)) for words, multiword in seen if words]
             is_split = len(splits) == len(seen) or (splits and self._is_cut(WORDS, units, at))
             split = splits[0] if is_split else None

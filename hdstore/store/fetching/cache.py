@@ -60,7 +60,7 @@ def _pinned(name: str, reporter: Reporter) -> CachedTreebank:
             return [path]
         return _unpack(path.read_bytes(), str(path), pinned.members, folder)
 
-    parts = defaultdict(list)
+    parts: dict[str, list[Path]] = defaultdict(list)
     done, total = 0, sum(file.size for file in files)
     reporter.progress("Downloading", done, total)
     with ThreadPoolExecutor(_CONNECTIONS) as pool:  # `map` drops what is waiting if one fails

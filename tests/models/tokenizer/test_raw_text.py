@@ -1,6 +1,7 @@
 """Raw text split as a store's treebank is, from loading to output."""
 
 import json
+import random
 import re
 import sqlite3
 from contextlib import closing
@@ -143,6 +144,28 @@ def test_check_finds_a_wrong_count_and_rebuild_mends_it(store_of):
 
 def test_a_text_that_is_not_its_tokens_is_not_counted(store_of):
     assert counts(store_of(conllu(FRENCH[:1]).replace("text = Il", "text = On"))) == [[], []]
+
+
+def test_a_text_that_is_only_its_tokens_leaves_the_rules_to_decide(store_of):
+    assert split(store_of(conllu(["I do n't know ."])), "I don't.") == "I·do·n't·."
+
+
+def test_a_url_stays_whole_though_the_treebank_cut_one(store_of):
+    store = store_of(conllu(["See www.example.org/|a|."]))
+    assert split(store, "See www.example.org/b.") == "See·www.example.org/b·."
+
+
+def test_any_text_is_covered_by_its_tokens(french):
+    rng = random.Random(1)
+    parts = [*"aB9 .'’\"«»-/,!\n\u0301\xa0字İ…", " du ", "Des", "lo", "U.S.", "www.a.b", "1 000"]
+    for _ in range(300):
+        text = "".join(rng.choices(parts, k=rng.randrange(20)))
+        sentences = list(french.split_text(text))
+        spans = dict.fromkeys(span for one in sentences for span in one.offsets)
+        assert "".join("".join(text[start:end] for start, end in spans).split()) == "".join(
+            text.split()
+        )
+        assert all(token.strip() for one in sentences for token in one.tokens)
 
 
 def test_a_replaced_view_changes_the_split(store_of):
