@@ -61,7 +61,7 @@ class LemmaCounter:
             if raw.execute(_STORED, key).fetchone() == (None if self._sign > 0 else (n,))
         ]
         add_rows(raw, lemma_count, _rows(lemmas, self._sign))
-        add_rows(raw, edit_count, _rows(_edits(changed), self._sign))
+        add_rows(raw, edit_count, _rows(Counter(_edits(changed)), self._sign))
 
     @staticmethod
     def clear(connection: Connection) -> None:
@@ -72,7 +72,7 @@ class LemmaCounter:
     def discrepancies(connection: Connection, counted: Iterable[Integers]) -> Iterator[str]:
         raw = driver(connection)
         lemmas = _lemmas(raw, tree_ranges(counted))
-        for table, counts in (lemma_count, lemmas), (edit_count, _edits(lemmas)):
+        for table, counts in (lemma_count, lemmas), (edit_count, Counter(_edits(lemmas))):
             if keys := differing_keys(raw, table, _rows(counts)):
                 yield f"{table.name}: rows that differ from the trees' lemmas: {keys:,}"
 
@@ -86,16 +86,15 @@ def _lemmas(connection: sqlite3.Connection, trees: list[tuple[int, int]]) -> Cou
     return lemmas
 
 
-def _edits(lemmas: Iterable[Key]) -> Counter[Key]:
-    edits: Counter[Key] = Counter()
+def _edits(lemmas: Iterable[Key]) -> Iterator[Key]:
     for _, tag, word, its_subtag, lemma, opens_sentence in lemmas:
         rule = edit_rule(word, lemma)
         for part, chain in contexts(word, opens_sentence).items():
             removed, added = rule[part]
-            edits.update([(part, tag, "", one, removed, added) for one in chain])
-            if its_subtag and part != CAPITALS:
-                edits.update([(part, tag, its_subtag, one, removed, added) for one in chain[1:]])
-    return edits
+            for context in chain:
+                yield part, tag, "", context, removed, added
+                if its_subtag and context and part != CAPITALS:
+                    yield part, tag, its_subtag, context, removed, added
 
 
 def _rows(counts: Counter[Key], sign: int = 1) -> list[Key]:

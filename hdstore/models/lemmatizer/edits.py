@@ -18,6 +18,7 @@ _SUFFIX_LETTERS = 5
 _LONGEST_ALIGNED = 200  # aligning takes quadratic time
 
 Edit = tuple[str, str]  # what is removed and what is added; for capitals, '' and their style
+Chain = tuple[str, ...]
 
 NO_EDIT = {START: ("", ""), END: ("", ""), CAPITALS: ("", KEPT)}
 
@@ -32,7 +33,7 @@ def subtag(xpos: str | None, features: Mapping[str, str]) -> str:
     return f"{xpos or ''} {pairs}".strip()
 
 
-def contexts(word: str, opens_sentence: bool) -> dict[str, tuple[str, ...]]:
+def contexts(word: str, opens_sentence: bool) -> dict[str, Chain]:
     """What each part is conditioned on, from the least to the most specific."""
     folded = fold(word)
     style = _style_of(word)
@@ -59,7 +60,7 @@ def edited(folded: str, start: Edit, end: Edit) -> str | None:
 
 
 def capitalized(folded: str, style: str, word: str) -> str:
-    if style == LOWER:
+    if style == LOWER or (style == KEPT and word.islower()):
         return folded
     if style == KEPT:
         pairs = zip_longest(word, fold(word), folded, fillvalue="")

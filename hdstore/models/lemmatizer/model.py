@@ -8,15 +8,14 @@ where the bonus is 1 unless some word with that tag had that lemma. Each P is in
 its contexts, first among all words with the tag and then among those with the subtag too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from heapq import nlargest
 from operator import itemgetter
 
 from sqlalchemy import Connection
 
 from hdstore.models.lemmatizer import edits
-from hdstore.models.lemmatizer.edits import CAPITALS, END, NO_EDIT, START, Edit
+from hdstore.models.lemmatizer.edits import CAPITALS, END, NO_EDIT, START, Chain, Edit
 from hdstore.models.settings import STRENGTH
 from hdstore.resources import query_text
 from hdstore.store.sqlite.connections import driver
@@ -24,7 +23,7 @@ from hdstore.text.words import normalize
 from hdstore.trees.annotation import parse_feats
 
 _REMEMBERED = 30_000  # entries in each cache
-_BEAM = 4  # edits tried at either end of a word
+_LONGEST_AFFIX = 30
 
 _SETTING = "SELECT (SELECT value FROM settings WHERE name = ?)"
 _SHARES = """
@@ -34,7 +33,6 @@ _SHARES = """
 _BONUS = "SELECT bonus FROM known_lemmas WHERE lemma = ? AND tag = ? LIMIT 1"
 
 Word = tuple[str, str, str | None, str | None, bool]  # form, UPOS, XPOS, features, is it first?
-Estimate = tuple[dict[Edit, float], float]  # each edit's share, and the weight that is left over
 
 
 class Lemmatizer:
@@ -49,7 +47,8 @@ class Lemmatizer:
         self._greatest_bonus = max(greatest, 1)
         remember = lru_cache(_REMEMBERED)
         self._lemma = remember(self._find_lemma)
-        self._estimate = remember(self._read_estimate)
+        self._shares = remember(self._read_shares)
+        self._edits = remember(self._read_edits)
         self._subtag = remember(lambda xpos, feats: edits.subtag(xpos, parse_feats(feats)))
 
     def lemmas(self, words: Sequence[Word]) -> list[str | None]:
@@ -69,27 +68,35 @@ class Lemmatizer:
         if seen:  # but with other capitals
             in_lower_case = [(edits.fold(seen[0][0]), 1.0)]
         else:
-            in_lower_case = list(self._edited(folded, tag, subtag, chains))
+            in_lower_case = self._edited(folded, tag, subtag, chains)
         lemmas: dict[str, float] = {}
-        for (_, style), q in self._probabilities(CAPITALS, tag, "", chains[CAPITALS]).items():
+        styles = list(self._shares(CAPITALS, tag, "", chains[CAPITALS][0])[0])
+        capitals = self._probabilities(CAPITALS, tag, "", chains[CAPITALS], styles)
+        for (_, style), q in capitals.items():
             for lower, p in in_lower_case:
                 lemma = edits.capitalized(lower, style, word)
                 lemmas[lemma] = lemmas.get(lemma, 0) + p * q
         return self._best(lemmas, tag) or word
 
     def _edited(
-        self, folded: str, tag: str, subtag: str, chains: dict[str, tuple[str, ...]]
-    ) -> Iterator[tuple[str, float]]:
-        def likeliest(part: str) -> list[tuple[Edit, float]]:
-            has = folded.startswith if part == START else folded.endswith
-            found = self._probabilities(part, tag, subtag, chains[part]).items()
-            return nlargest(_BEAM, [one for one in found if has(one[0][0])], itemgetter(1))
+        self, folded: str, tag: str, subtag: str, chains: dict[str, Chain]
+    ) -> list[tuple[str, float]]:
+        def within_reach(part: str, affixes: list[str]) -> list[tuple[Edit, float]]:
+            known = self._edits(part, tag)
+            possible = [edit for affix in affixes if affix in known for edit in known[affix]]
+            found = self._probabilities(part, tag, subtag, chains[part], possible)
+            least = max(found.values()) / self._greatest_bonus
+            return [(edit, p) for edit, p in found.items() if p >= least]
 
-        ends = likeliest(END)
-        for start, p in likeliest(START):
-            for end, q in ends:
-                if lemma := edits.edited(folded, start, end):
-                    yield lemma, p * q
+        sizes = range(min(len(folded), _LONGEST_AFFIX))
+        starts = within_reach(START, [folded[:n] for n in sizes])
+        ends = within_reach(END, [folded[len(folded) - n :] for n in sizes])
+        return [
+            (lemma, p * q)
+            for start, p in starts
+            for end, q in ends
+            if (lemma := edits.edited(folded, start, end))
+        ]
 
     def _best(self, lemmas: dict[str, float], tag: str) -> str | None:
         best, highest = None, 0.0
@@ -102,35 +109,25 @@ class Lemmatizer:
         return best
 
     def _probabilities(
-        self, part: str, tag: str, subtag: str, chain: tuple[str, ...]
+        self, part: str, tag: str, subtag: str, chain: Chain, possible: list[Edit]
     ) -> dict[Edit, float]:
-        estimate = _interpolated(self._estimate(part, tag, "", chain), ({NO_EDIT[part]: 1}, 0))
-        if subtag:
-            estimate = _interpolated(self._estimate(part, tag, subtag, chain[1:]), estimate)
-        return estimate[0]
+        """A chain ends early at a context that is unseen, or whose words are all edited alike."""
+        p = dict.fromkeys(possible, 0.0) | {NO_EDIT[part]: 1.0}
+        for among, contexts in ("", chain), (subtag, chain[1:] if subtag else ()):
+            for context in contexts if len(p) > 1 else ():
+                shares, weight = self._shares(part, tag, among, context)
+                p = {edit: shares.get(edit, 0) + weight * before for edit, before in p.items()}
+                if len(shares) <= 1:
+                    break
+        return p
 
-    def _read_estimate(self, part: str, tag: str, subtag: str, chain: tuple[str, ...]) -> Estimate:
-        """Leaves out the edits that no word with the last context could undergo."""
-        if not chain:
-            return {}, 1.0
-        before, left_over = self._estimate(part, tag, subtag, chain[:-1])
-        context = chain[-1]
-        if part != CAPITALS:
-            has = str.startswith if part == START else str.endswith
-            before = {
-                edit: p
-                for edit, p in before.items()
-                if has(context, edit[0]) or has(edit[0], context)
-            }
-        if not (rows := self._execute(_SHARES, (part, tag, subtag, context)).fetchall()):
-            return before, left_over
-        shares = {(removed, added): share for removed, added, share, _ in rows}
-        return _interpolated((shares, rows[0][3]), (before, left_over))
+    def _read_shares(self, *context: str) -> tuple[dict[Edit, float], float]:
+        rows = self._execute(_SHARES, context).fetchall()
+        return {row[:2]: row[2] for row in rows}, rows[0][3] if rows else 1
 
-
-def _interpolated(specific: Estimate, general: Estimate) -> Estimate:
-    shares, weight = specific
-    mixed = {edit: weight * p for edit, p in general[0].items()}
-    for edit, share in shares.items():
-        mixed[edit] = mixed.get(edit, 0) + share
-    return mixed, weight * general[1]
+    def _read_edits(self, part: str, tag: str) -> dict[str, list[Edit]]:
+        """All that the tag has had, by what they remove."""
+        by_removed: dict[str, list[Edit]] = {}
+        for edit in self._shares(part, tag, "", "")[0]:
+            by_removed.setdefault(edit[0], []).append(edit)
+        return by_removed
