@@ -9,7 +9,7 @@ from hdstore.evaluation.attachment import score_blocks
 from hdstore.evaluation.parseval import score_pairs
 from hdstore.evaluation.scores import DependencyScores, Scores
 from hdstore.progress import SILENT, Reporter
-from hdstore.text.decoding import decode
+from hdstore.text.decoding import decode_trees
 from hdstore.text.files import STDIN, display_name
 from hdstore.text.sources import find_sources
 from hdstore.trees.formats.conllu import Block, read_block
@@ -60,7 +60,7 @@ def evaluate_files(
 
 def _read(path: str | Path, encoding: str | None) -> list[TreeFile]:
     return [
-        TreeFile(source.name, decode(source.data, source.name, encoding))
+        TreeFile(source.name, decode_trees(source.data, source.name, encoding))
         for source in find_sources([path])
     ]
 

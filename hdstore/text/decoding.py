@@ -19,6 +19,9 @@ _MARKS = {
 }
 _LINE_END = re.compile(r"\r\r\n|\r\n?")  # the first is CRLF written in Windows' text mode
 _DOS_END_OF_FILE = re.compile(r"^\x1a+|\x1a+\Z", re.MULTILINE)
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([-\w.]+)["']""")
+# A line with a tab may be a word's, and `#12 (` starts a tree.
+_COMMENT = re.compile(rb"^(?:#(?![0-9]+ +\()|%|;|//|/\*|\*x\*|<!--)[^\t\r\n]*+(?!\t)", re.MULTILINE)
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
@@ -45,6 +48,22 @@ def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """Text whose lines end in LF. A byte-order mark outranks `encoding`, which outranks UTF-8."""
     return "".join(_decode_chunks([data], source, encoding))
+
+
+def decode_trees(data: bytes, source: str, encoding: str | None = None) -> str:
+    """As `decode`, but XML may declare its encoding, and a comment may hold any bytes."""
+    try:
+        return decode(data, source, encoding)
+    except InputError:
+        if encoding is not None or data.startswith(tuple(_MARKS)):
+            raise
+    if declared := _XML_ENCODING.match(data):
+        try:
+            return decode(data, source, declared[1].decode())
+        except InputError as error:
+            raise InputError(error.problem, source, error.line or 1) from None
+    readable = _COMMENT.sub(lambda found: found[0].decode(errors="backslashreplace").encode(), data)
+    return decode(readable, source)
 
 
 def tidy(text: str) -> str:

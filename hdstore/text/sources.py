@@ -24,6 +24,9 @@ _DOCUMENT = re.compile(
 _LEFTOVER = re.compile(r".*(~|\.(bak|orig|swp)|\.(db|sqlite3?)(-\w+)?)", re.IGNORECASE)
 _TREE_START = re.compile(
     rb"\(\s*+[^\s()]*+\s*+\(|^\s?\(\S++ \S+\)\s*$|\[[^][\n]++\["
+    rb"|<(?:terminals|alpino_ds)[\s>]|^(?:\xef\xbb\xbf)?#(?:BOS|begin document)\s|\"children\"\s*+:"
+    rb"|^\S++(?:[ \t]++\S++){4}[ \t]++\(TOP[(*]"  # CoNLL-2012
+    rb"|^1(?: ++\S++){5} ++[0-9]++ "
     rb"|^(?:\xef\xbb\xbf)?1(?:\t[^\t\n]++){5}\t[0-9]++\t",  # the first word of CoNLL
     re.MULTILINE,
 )
@@ -66,23 +69,43 @@ def find_sources(paths: Iterable[PathLike], reporter: Reporter = SILENT) -> Iter
 
 
 def _folder_contents(folder: Path, reporter: Reporter) -> Iterator[tuple[str, bytes]]:
-    pending, visited = [folder], set()
-    while pending:
-        path = pending.pop()
+    paths = list(_folder_files(folder))
+    layers = _other_layers(map(str, paths), files.display_name(folder), reporter)
+    for path in paths:
         name = files.display_name(path)
         with files.naming_errors(name):
-            if path.is_dir():
-                if path.resolve() not in visited:  # links can form a loop
-                    visited.add(path.resolve())
-                    entries = (entry for entry in path.iterdir() if not _is_hidden(entry.name))
-                    pending.extend(sorted(entries, key=lambda entry: entry.name, reverse=True))
-                continue
             is_special = path.exists() and not path.is_file()
         if is_special:
             reporter.notice(f"{name}: passed over, as it is not a regular file")
-        elif not _passed_over(name, reporter):
+        elif str(path) not in layers and not _passed_over(name, reporter):
             is_dash = os.fspath(path) == files.STDIN  # a file of that name is not stdin
             yield from _file_contents(path.absolute() if is_dash else path, reporter)
+
+
+def _folder_files(folder: Path) -> Iterator[Path]:
+    pending, visited = [folder], set()
+    while pending:
+        path = pending.pop()
+        with files.naming_errors(files.display_name(path)):
+            if not path.is_dir():
+                yield path
+            elif path.resolve() not in visited:  # links can form a loop
+                visited.add(path.resolve())
+                entries = (entry for entry in path.iterdir() if not _is_hidden(entry.name))
+                pending.extend(sorted(entries, key=lambda entry: entry.name, reverse=True))
+
+
+def _other_layers(paths: Iterable[str], name: str, reporter: Reporter) -> set[str]:
+    """The Penn Treebank has each text four times: raw, tagged, parsed, and those two merged."""
+    named = {path: Path(path.lower()) for path in paths}
+    merged = {one.stem for one in named.values() if one.suffix == ".mrg"}
+    others = (path for path, one in named.items() if one.suffix in ("", ".pos", ".prd"))
+    layers = {path for path in others if named[path].stem in merged}
+    if layers:
+        reporter.notice(
+            f"{name}: passed over the raw, .pos and .prd forms of its .mrg files ({len(layers):,})"
+        )
+    return layers
 
 
 def _file_contents(
@@ -104,8 +127,12 @@ def _file_contents(
 
 
 def _zip_contents(packed: bytes, name: str, reporter: Reporter) -> Iterator[tuple[str, bytes]]:
+    members: list[str] = []
+    list(zip_members(packed, name, members.append))  # wants none, and so only lists them
+    layers = _other_layers(members, name, reporter)
+
     def is_wanted(member: str) -> bool:
-        return not _passed_over(f"{name}/{member}", reporter)
+        return member not in layers and not _passed_over(f"{name}/{member}", reporter)
 
     for member, data in zip_members(packed, name, is_wanted):
         if _may_hold_trees(f"{name}/{member}", data, reporter):

@@ -8,6 +8,11 @@ def too_deep() -> InputError:
     return InputError(f"brackets nest deeper than the limit of {limits.MAX_TREE_DEPTH:,}")
 
 
+def too_long() -> InputError:
+    limit = f"{limits.MAX_TREE_CHARACTERS:,} characters"
+    return InputError(f"this tree is longer than the limit of {limit}; split it")
+
+
 def check_token(token: str) -> None:
     if len(token) > limits.MAX_TOKEN_CHARACTERS:
         raise InputError(
@@ -26,5 +31,4 @@ def check_length(words: int) -> None:
 
 def check_size(text: str) -> None:
     if len(text) > limits.MAX_TREE_CHARACTERS:
-        limit = f"{limits.MAX_TREE_CHARACTERS:,} characters"
-        raise InputError(f"this tree is longer than the limit of {limit}; split it")
+        raise too_long()

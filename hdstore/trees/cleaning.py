@@ -2,7 +2,8 @@
 
 Reading and cleaning are one pass, because every node of every load goes through it. The text is
 cut at each opening bracket, into pieces such as `NP-SBJ ` and `NN moth))`. A treebank repeats
-its pieces endlessly, so each distinct one is analysed once.
+its pieces endlessly, so each distinct one is analysed once. `read_tree`, the only other parser of
+brackets, is for trees that must stay as written, and so may have any children.
 """
 
 import re
@@ -11,10 +12,18 @@ import unicodedata
 from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import split_tokens
-from hdstore.trees.annotation import NO_ANNOTATION, Annotation, EmptyElement, Sentence
+from hdstore.trees.annotation import (
+    NO_ANNOTATION,
+    Annotation,
+    EmptyElement,
+    Sentence,
+    format_feats,
+    parse_feats,
+)
 from hdstore.trees.bounds import check_length, check_token, too_deep
 from hdstore.trees.formats import corpussearch
 from hdstore.trees.formats.corpussearch import Dialect
+from hdstore.trees.formats.editing import with_marked_heads
 from hdstore.trees.tree import ROOT, AnnotatedTree, Tree
 
 _WRAPPERS = frozenset({"", ROOT, "ROOT", "VROOT", "S1"})
@@ -25,6 +34,13 @@ _FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
 _INDICES = re.compile(r"(?<=.)(?:[-=][0-9]+)+$")
 _INDEX = re.compile(r"[-=][0-9]+(?=[-=]|$)")
 _COINDEX = re.compile(r"(?<=.)-([0-9]{1,9})(?=[-=]|$)")
+_BINARIZED = re.compile(r"[|^]<")  # as in NLTK's NP|<JJ-NN> and NP^<S>
+_FEATURES = re.compile(r"(.+?)##(.*)##(.*)")  # as in SPMRL's NC##lem=moth|n=s##
+_HEAD_MARKS = ("HD", "H")
+_HEAD_MARK = re.compile(r"-HD?\b")
+_TAG_WITH_HEAD_MARK = re.compile(r"([^-]+)-(HD?)")
+_TAG_WITH_FUNCTION = re.compile(r"([^-]+)-([A-Z]+)")
+_ESCAPED_TAGS = {"$-LRB-": "$("}  # of the German tag set STTS
 _MAX_REMEMBERED_PIECES = 200_000
 
 # A label; its word ('' for an empty constituent, None for a phrase or a leaf that is dropped);
@@ -35,10 +51,10 @@ _PIECES: dict[tuple[Dialect, bool], dict[str, _Piece]] = {}
 
 
 def clean(original: str, dialect: Dialect, empties: bool) -> Sentence | None:
-    """The tree under TOP, with traces and function tags set apart, or None if no word is left.
-
-    `original` is one tree, and has as many opening brackets as closing ones.
-    """
+    """The tree under TOP, with traces and function tags set apart, or None if no word is left."""
+    pieces = original.split("(")
+    if pieces[0] or len(pieces) - 1 != original.count(")") or not original:
+        raise InputError(f"{original[:40]!r} is not one tree with words")
     known = _PIECES.setdefault((dialect, empties), {})
     if len(known) > _MAX_REMEMBERED_PIECES:
         known.clear()
@@ -47,7 +63,6 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Sentence | None:
     children: list[Tree] = []
     elements: list[EmptyElement] = []
     words = 0
-    pieces = original.split("(")
     # The root that is added counts as a level, so that whatever is loaded can be read back.
     max_depth = limits.MAX_TREE_DEPTH - (pieces[1].strip() not in _WRAPPERS)
     for text in pieces[1:]:
@@ -94,7 +109,9 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Sentence | None:
     check_length(words)
     tree = children[0]
     if dialect is not Dialect.PENN and "(ORTHO " in original:
-        tree = corpussearch.flatten_leaves(tree)
+        tree = corpussearch.flatten_leaves(tree, original)
+    elif dialect is Dialect.PENN and _HEAD_MARK.search(original):
+        tree = with_marked_heads(tree, _HEAD_MARKS)
     return Sentence(_under_root(tree), empty_elements=elements)
 
 
@@ -126,6 +143,9 @@ def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
     if strays := after.replace(")", " ").split():
         raise _untagged(strays[0])
     label = unicodedata.normalize("NFC", tokens[0]) if tokens else ""
+    features = None
+    if "##" in label and (parts := _FEATURES.fullmatch(label)):
+        label, features = parts[1] + parts[3], parts[2]
     if not label.isprintable():
         raise InputError(f"the label {label!r} holds an odd space or control character; remove it")
     is_dropped = label in _NOT_TEXT or (
@@ -155,6 +175,8 @@ def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
         if word is None:
             return label, None, closes, None, _empty_element(leaf, *_phrase(whole_label, dialect))
         annotation = Annotation(coindex=coindex, lemma=leaf[len(word) + 1 :] or None)
+        if dialect is Dialect.PENN:
+            label, annotation = _tag(label, features, annotation)
         return label, word, closes, None if annotation == NO_ANNOTATION else annotation, None
     if not empties:
         raise InputError(
@@ -165,14 +187,27 @@ def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
     return label, "", closes, annotation, None
 
 
+def _tag(label: str, features: str | None, said: Annotation) -> tuple[str, Annotation]:
+    """A hyphen is part of a tag, unless it marks a head or the treebank is one of SPMRL's."""
+    pattern = _TAG_WITH_HEAD_MARK if features is None else _TAG_WITH_FUNCTION
+    if parts := pattern.fullmatch(label):
+        label, said = parts[1], said._replace(function=parts[2])
+    if features:
+        named = parse_feats(features)
+        lemma = named.pop("lem", None) or named.pop("lemma", None)
+        said = said._replace(lemma=lemma, feats=format_feats(named))
+    return _ESCAPED_TAGS.get(label, label), said
+
+
 def _phrase(label: str, dialect: Dialect) -> tuple[str, Annotation | None]:
     """`NP-SBJ-1` as `NP`, and its function and index."""
     if dialect is not Dialect.PENN:
         label = label.partition(";")[0] or label  # Keyaki's NP;{PERSON}
-    if label.startswith("-") or not (suffix := _FUNCTION_TAGS.search(label)):
+    end = mark.start() if (mark := _BINARIZED.search(label)) else len(label)
+    if label.startswith("-") or not (suffix := _FUNCTION_TAGS.search(label, 0, end)):
         return label, None
     function = _INDEX.sub("", suffix[0]).strip("-=") or None
-    return label[: suffix.start()], Annotation(function, _coindex(label))
+    return label[: suffix.start()] + label[end:], Annotation(function, _coindex(label[:end]))
 
 
 def _coindex(text: str) -> int | None:

@@ -62,12 +62,12 @@ def read_trees(
                 raise InputError(found.problem)
             if not format.in_brackets:  # whose size was checked before any note was added to it
                 check_size(found.original)
-            sentence = format.parse(found.original, options)
+            original, sentence = _parsed(format, found.original, options)
         except InputError as error:
             refuse(_placed(error, found, source))
         else:
             name = sentence.name if sentence and sentence.name else found.name
-            yield ReadTree(found.line, name, found.original, sentence)
+            yield ReadTree(found.line, name, original, sentence)
     if found is None:
         problem = "no trees found; a tree looks like (S (NP (NNS moths)) (VP (VBP rest)))"
         refuse(InputError(problem, source))
@@ -90,6 +90,8 @@ def clean_original(original: str) -> Tree:
 
 def as_brackets(format: Format, original: str, sentence: Sentence) -> str:
     """A tree as it was read, as nearly as Penn brackets can show it."""
+    if format.to_penn:
+        return format.to_penn(original)
     return original if format.in_brackets else to_brackets(sentence.tree)
 
 
@@ -119,6 +121,16 @@ def read_tree(text: str) -> Tree:
     if len(children) != 1 or isinstance(children[0], str):
         raise InputError(f"{text.strip()[:40]!r} is not one tree, such as (NP (NNS moths))")
     return children[0]
+
+
+def _parsed(format: Format, original: str, options: Options) -> tuple[str, Sentence | None]:
+    try:
+        return original, format.parse(original, options)
+    except InputError:
+        if format.mend is None or (mended := format.mend(original)) == original:
+            raise
+    check_size(mended)
+    return mended, format.parse(mended, options)
 
 
 @cache

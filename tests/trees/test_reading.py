@@ -83,10 +83,8 @@ def test_a_title_is_passed_over_but_prose_between_trees_is_refused():
     [
         "Released under a licence (CC BY)",
         "Moths (mostly nocturnal) rest.",
-        "(S (NP (NNS moths)) rest)",
-        "(S moths (VP (VBP rest)))",
+        "(S (NP hawk moths) (VP rest))",
         "(S (NN\u00a0moth))",
-        "(S (-LRB- () (NN moth))",
         "",
     ],
 )

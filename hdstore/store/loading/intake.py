@@ -15,7 +15,7 @@ from typing import IO
 
 from hdstore.errors import StoreError
 from hdstore.progress import Reporter
-from hdstore.text.decoding import decode
+from hdstore.text.decoding import decode_trees
 from hdstore.text.files import STDIN, PathLike, display_name, is_url
 from hdstore.text.sources import find_sources
 
@@ -49,7 +49,7 @@ def gathered(
     with tempfile.SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY) as spool:
         files = []
         for source in find_sources(paths, reporter):
-            text = decode(source.data, source.name, encoding).encode()
+            text = decode_trees(source.data, source.name, encoding).encode()
             sha256, path = hashlib.sha256(text).hexdigest(), _identity(source.name)
             files.append(IncomingFile(source.name, path, sha256, len(text), spool.tell(), spool))
             try:

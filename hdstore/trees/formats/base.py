@@ -35,3 +35,5 @@ class Format(NamedTuple):
     parse: Callable[[str, Options], Sentence | None]
     in_brackets: bool = False  # whether its originals are Penn brackets
     dependencies: bool = False  # whether its trees are dependency trees
+    to_penn: Callable[[str], str] | None = None  # for other originals, if they have traces to show
+    mend: Callable[[str], str] | None = None  # a form to try, and to store, if `parse` refuses one

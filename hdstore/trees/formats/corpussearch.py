@@ -8,8 +8,11 @@ lemmas is judged by its neighbours, and the verdict is written into it as a CODE
 
 import re
 from enum import Enum
+from functools import lru_cache
 
-from hdstore.trees.tree import ROOT, AnnotatedTree, Tree
+from hdstore.trees.annotation import Annotation
+from hdstore.trees.formats.editing import Parts, rebuilt, with_lemmas
+from hdstore.trees.tree import ROOT, Tree
 
 
 class Dialect(Enum):
@@ -27,6 +30,7 @@ _NEIGHBOURHOOD = 1_000  # characters on each side
 _ID = re.compile(r"\(ID ([^()]+?) ?\) ?\)$|^\( ?\(ID ([^()]+?) ?\)|\(METADATA \(ID ([^()]+?) ?\)")
 _LEAF = re.compile(r"\(([^\s()]++)\s++([^\s()]++)\s*+\)", re.ASCII)
 _EMPTY = re.compile(r"\*(?:[^*]+\*)?(?:[-=]\w+)*")
+_LEMMA = re.compile(r"\(LEMMA ([^ ()]+)")
 _CLAUSE = re.compile(r"\(IP-(?:MAT|SUB)[^ ()]* ?\(")
 _TELLTALE = re.compile(
     r"\((?:NP|PP|CP|ADVP|ADJP)(?:-[^ ()]+)? \*[^ ()*]+\*"  # (NP-SBJ *pro*)
@@ -48,9 +52,7 @@ def recognize(original: str, text: str = "", start: int = 0, stop: int = 0) -> t
             if verdict in original:
                 return dialect, original
     is_wrapped = original.startswith(("( (", "(("))
-    is_known = (is_wrapped and tree_id(original)) or _CLAUSE.search(original)
-    # A tree under TOP may be one that was exported, whose words must not be touched again.
-    if not is_known and (original.startswith(f"({ROOT} ") or not _TELLTALE.search(original)):
+    if not _shows_its_notation(original):
         # Only a tree that lost its ID, in the middle of a file with lemmas, is still in doubt.
         if not (is_wrapped and _follows_an_id(text, start)):
             return Dialect.PENN, original
@@ -72,18 +74,26 @@ def word(tag: str, leaf: str, dialect: Dialect) -> str | None:
     return _without_lemma(leaf) if dialect is Dialect.LEMMAS else leaf
 
 
-def flatten_leaves(tree: Tree) -> Tree:
-    """Turns the deep format's `(N (ORTHO moths))` into `(N moths)`."""
-    built: list[Tree | str] = []
-    for node in reversed(list(tree.walk())):
-        if isinstance(node, Tree):
-            children = tuple(built.pop() for _ in node.children)
-            only = children[0] if len(children) == 1 else None
-            if isinstance(only, Tree) and only.label == "ORTHO" and node.label:
-                children = only.children
-            node = tree = AnnotatedTree(node.label, children, node.annotation)
-        built.append(node)
-    return tree
+def flatten_leaves(tree: Tree, original: str) -> Tree:
+    """Turns the deep format's `(N (ORTHO moths))` into `(N moths)`, with its lemma."""
+
+    def change(label: str, children: tuple[Tree | str, ...], said: Annotation) -> Parts:
+        only = children[0] if len(children) == 1 else None
+        if isinstance(only, Tree) and only.label == "ORTHO" and label:
+            children = only.children
+        return label, children, said
+
+    leaves = original.split("(ORTHO ")[1:]
+    lemmas = [found and found[1] for found in map(_LEMMA.search, leaves)]
+    return with_lemmas(rebuilt(tree, change), lemmas)
+
+
+@lru_cache(maxsize=1)  # each tree is asked about when it is found, and again when it is parsed
+def _shows_its_notation(original: str) -> bool:
+    if (original.startswith(("( (", "((")) and tree_id(original)) or _CLAUSE.search(original):
+        return True
+    # A tree under TOP may be one that was exported, whose words must not be touched again.
+    return not original.startswith(f"({ROOT} ") and bool(_TELLTALE.search(original))
 
 
 def _is_empty(tag: str, leaf: str) -> bool:

@@ -27,6 +27,8 @@ def block_comment(opening: str, closing: str) -> str:
     return rf"{opening}(?:(?!\n{opening})(?s:.))*?{closing}"
 
 
+LEAF = re.compile(r"\(([^()]*+)\)")  # a bracket with no other inside
+
 _FILLER = re.compile(
     rf"""(?: [\s\u200b]++
           | {block_comment("/*", "*/")} | {block_comment("/~*", "*~/")}
@@ -56,6 +58,13 @@ _INDENT = re.compile(r"[ \t]*+")
 _LONGEST_STEP = 32
 _WIDEST_MARGIN = 100
 _FEW_UNCLOSED = 20
+_SAMPLE = 3_000  # characters
+
+
+def opening(text: str) -> str:
+    """Enough of a file, after its first comments, to tell its notation by."""
+    start = end_of_match(_FILLER, text, 0)
+    return text[start : start + _SAMPLE]
 
 
 def find_trees(text: str) -> Iterator[Span]:
@@ -220,12 +229,12 @@ def _swallows_a_tree(text: str, start: int, stop: int, margin: int) -> bool:
     if _wrapper_at_margin(margin).search(text, first_break, stop):
         return True
     # With no wrappers, the sign is that every line opens as the first does.
-    opening = _opening(text, start)
+    first = _opening(text, start)
     return (
-        opening[1:].strip() != ""
-        and "\n" not in opening
-        and not text.startswith(opening * 2, start)
-        and text.count("\n" + opening, start, stop) == text.count("\n", start, stop)
+        first[1:].strip() != ""
+        and "\n" not in first
+        and not text.startswith(first * 2, start)
+        and text.count("\n" + first, start, stop) == text.count("\n", start, stop)
     )
 
 

@@ -10,10 +10,9 @@ from collections.abc import Iterator
 from hdstore import limits
 from hdstore.errors import InputError
 from hdstore.text.words import escape_brackets, split_tokens
-from hdstore.trees.annotation import Sentence
-from hdstore.trees.bounds import too_deep
+from hdstore.trees.bounds import too_deep, too_long
 from hdstore.trees.formats import brackets as penn
-from hdstore.trees.formats.base import Found, Options
+from hdstore.trees.formats.base import Found
 from hdstore.trees.formats.layout import Span, block_comment, end_of_match
 
 _COMMENT = block_comment("/*", "*/")
@@ -42,11 +41,6 @@ def is_prolog(text: str) -> bool:
 
 def find(text: str) -> Iterator[Found]:
     return penn.located(text, find_trees(text))
-
-
-def parse(original: str, options: Options) -> Sentence | None:
-    """The notation has its own sign for an empty constituent, so one is never a mistake."""
-    return penn.parse(original, options._replace(empties=True))
 
 
 def find_trees(text: str) -> Iterator[tuple[Span, str]]:
@@ -87,8 +81,7 @@ class _Tokens:
             return ""
         self.position = found.end()
         if self.position > self._limit:
-            limit = f"{limits.MAX_TREE_CHARACTERS:,} characters"
-            raise InputError(f"this tree is longer than the limit of {limit}; split it")
+            raise too_long()
         return found[1]
 
     def expect(self, *wanted: str) -> str:
