@@ -1,7 +1,7 @@
 """Gives each phrase its likeliest function tags, after Blaheta and Charniak (2000).
 
-P(function | label, place) is the trunk. Each branch is a chain of richer contexts that backs off
-to it, and multiplies it by (the branch's p / the trunk's) ** `_POWER`. That is naive Bayes,
+P(function | label, place) is the trunk. A branch smooths richer contexts toward what it grows from,
+and multiplies the score by (its own p / that p) ** power. That is tree-augmented naive Bayes,
 damped because the branches are not independent.
 """
 
@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from hdstore.errors import StoreError
 from hdstore.parser.results import ParseResult
@@ -19,17 +20,31 @@ from hdstore.trees.annotation import Annotation
 from hdstore.trees.heads import HeadedNode, HeadFinder, headed_nodes
 from hdstore.trees.tree import AnnotatedTree, Tree
 
-_POWER = 0.55
 _SURE = 0.995  # where the trunk gives one function this much, the branches are not asked
 
-# The role of a word, and the levels that add other facts to it.
+
+class _Branch(NamedTuple):
+    role: str  # of the word that its contexts hold, or ''
+    levels: tuple[str, ...]  # the other facts of each context, which backs off to the one before
+    branches: "tuple[_Branch, ...]" = ()
+    power: float = 0.6
+
+
 _BRANCHES = (
-    ("", ("place left right",)),
-    ("head", ("", "place", "object", "place object")),
-    ("head", ("place rule",)),
-    ("governor", ("place", "place head")),
-    ("object", ("place",)),
-    ("previous", ("place",)),
+    _Branch("", ("place left right",)),
+    _Branch("object", ("place",)),
+    _Branch("governor", ("place",), (_Branch("governor", ("place grandparent",)),)),
+    _Branch(
+        "head",
+        ("place",),
+        (
+            _Branch("head", ("object", "place object")),
+            _Branch("head", ("place governor",)),
+            _Branch("head", ("place rule",)),
+            _Branch("head", ("place last",)),
+        ),
+        power=0.9,
+    ),
 )
 _SHARES = "SELECT label, level, context, function, share, weight FROM function_shares WHERE"
 
@@ -67,22 +82,27 @@ class FunctionTagger:
         return built[0]
 
     def _likeliest(self, facts: dict[str, str]) -> str:
-        label = facts["label"]
-        seen = self._places.get((label, "place", facts["place"]), ())
+        seen = self._places.get((facts["label"], "place", facts["place"]), ())
         trunk = _smoothed(seen, {"": 1.0})
         scores = dict(trunk)
-        if max(trunk.values()) < _SURE:
-            for role, levels in _BRANCHES:
-                if role and not facts[role]:
-                    continue
-                contexts = self._with_word(role, facts[role], label) if role else self._places
-                p = trunk
-                for level in levels:
-                    context = " ".join(facts[name] for name in level.split())
-                    p = _smoothed(contexts.get((label, level, context), ()), p)
-                for function, usual in trunk.items():
-                    scores[function] *= (p[function] / usual) ** _POWER if usual else 0
+        pending = [(branch, trunk) for branch in _BRANCHES if max(trunk.values()) < _SURE]
+        while pending:
+            branch, before = pending.pop()
+            p = self._along(branch, facts, before)
+            for function in scores:
+                scores[function] *= (p[function] / (before[function] or 1)) ** branch.power
+            pending += [(further, p) for further in branch.branches]
         return max(scores, key=scores.__getitem__)
+
+    def _along(self, branch: _Branch, facts: dict[str, str], p: Distribution) -> Distribution:
+        role, label = branch.role, facts["label"]
+        if role and not facts[role]:
+            return p
+        contexts = self._with_word(role, facts[role], label) if role else self._places
+        for level in branch.levels:
+            context = " ".join(facts[name] for name in level.split())
+            p = _smoothed(contexts.get((label, level, context), ()), p)
+        return p
 
     @cached_property
     def _places(self) -> Contexts:
@@ -111,7 +131,7 @@ def _smoothed(rows: Iterable[tuple[str, float, float]], before: Distribution) ->
 
 
 def _facts(nodes: list[HeadedNode], node: HeadedNode, words: list[str]) -> dict[str, str]:
-    """As the views `function_events` and `function_word_counts` have them."""
+    """As the view `function_events` has them, and the labels on either side."""
 
     def head_word(headed: HeadedNode) -> str:
         return words[headed.head_position] if headed.head_word else ""
@@ -119,6 +139,9 @@ def _facts(nodes: list[HeadedNode], node: HeadedNode, words: list[str]) -> dict[
     parent, head = nodes[node.parent], nodes[node.head_child]
     beyond_head = node.slot - nodes[parent.head_child].slot
     siblings = ["", *(nodes[child].label for child in parent.children), ""]
+    last = node
+    while last.children:
+        last = nodes[last.children[-1]]
     has_object = not head.children and head.slot < len(node.children)
     return {
         "label": node.label,
@@ -129,5 +152,6 @@ def _facts(nodes: list[HeadedNode], node: HeadedNode, words: list[str]) -> dict[
         "head": head_word(node),
         "governor": head_word(parent) if beyond_head else "",
         "object": head_word(nodes[node.children[head.slot]]) if has_object else "",
-        "previous": words[node.start - 1] if node.start else "",
+        "grandparent": head_word(nodes[parent.parent]) if parent.parent >= 0 else "",
+        "last": head_word(last),
     }

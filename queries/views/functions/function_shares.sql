@@ -1,7 +1,7 @@
 -- One row: a function, or '' for none, that a label had in some context. `role` is '' where the
 -- context holds no word. Smoothing is that of Witten and Bell (1991):
 -- P(function | context) = share + weight * P(function | the context of the level before)
--- share = n / (total + kinds), weight = kinds / (total + kinds)
+-- share = n / (total + 1.25 * kinds), weight = 1.25 * kinds / (total + 1.25 * kinds)
 CREATE VIEW function_shares AS
 SELECT
     role,
@@ -11,8 +11,8 @@ SELECT
     context,
     function,
     n,
-    1.0 * n / sum(n + 1) OVER same_context AS share,
-    1.0 * count(*) OVER same_context / sum(n + 1) OVER same_context AS weight
+    n / sum(n + 1.25) OVER same_context AS share,
+    1.25 * count(*) OVER same_context / sum(n + 1.25) OVER same_context AS weight
 FROM (
     SELECT
         role,

@@ -8,18 +8,22 @@ SELECT
     event.label,
     levels.column1 AS level,
     CASE levels.column1
-        WHEN '' THEN ''
         WHEN 'place' THEN event.place
         WHEN 'object' THEN event.object
         WHEN 'place object' THEN event.place || ' ' || event.object
-        ELSE event.place || ' ' || event.rule
+        WHEN 'place governor' THEN event.place || ' ' || event.governor
+        WHEN 'place rule' THEN event.place || ' ' || event.rule
+        WHEN 'place last' THEN event.place || ' ' || event.last
     END AS context,
     event.function,
     count(*) AS n
 FROM word
 CROSS JOIN rule_event AS headed ON headed.head_id = word.id
 CROSS JOIN function_events AS event ON event.node = headed.node_id
-CROSS JOIN (VALUES (''), ('place'), ('object'), ('place object'), ('place rule')) AS levels
+CROSS JOIN (
+    VALUES
+    ('place'), ('object'), ('place object'), ('place governor'), ('place rule'), ('place last')
+) AS levels
 GROUP BY word.folded, event.label, level, context, event.function
 UNION ALL
 SELECT
@@ -27,13 +31,13 @@ SELECT
     word.folded AS word,
     event.label,
     levels.column1 AS level,
-    event.place || iif(levels.column1 = 'place', '', ' ' || event.head) AS context,
+    event.place || iif(levels.column1 = 'place', '', ' ' || event.grandparent) AS context,
     event.function,
     count(*) AS n
 FROM word
 CROSS JOIN dependency ON dependency.head_id = word.id
 CROSS JOIN function_events AS event ON event.node = dependency.node_id
-CROSS JOIN (VALUES ('place'), ('place head')) AS levels
+CROSS JOIN (VALUES ('place'), ('place grandparent')) AS levels
 GROUP BY word.folded, event.label, level, context, event.function
 UNION ALL
 SELECT
@@ -49,20 +53,4 @@ CROSS JOIN rule_event AS headed ON headed.head_id = word.id
 CROSS JOIN node AS object ON object.id = headed.node_id
 CROSS JOIN node AS phrase ON phrase.id = object.parent_id AND phrase.head_node_id = object.id - 1
 CROSS JOIN function_events AS event ON event.node = phrase.id AND event.object = word.folded
-GROUP BY word.folded, event.label, event.place, event.function
-UNION ALL
-SELECT
-    'previous' AS role,
-    word.folded AS word,
-    event.label,
-    'place' AS level,
-    event.place AS context,
-    event.function,
-    count(*) AS n
-FROM word
-CROSS JOIN rule_event AS headed ON headed.head_id = word.id
-CROSS JOIN node AS tag ON tag.id = headed.node_id AND tag.id = tag.last_id
-CROSS JOIN token AS next ON next.tree_id = tag.tree_id AND next.position = tag.stop + 1
--- In preorder, the nodes between two tags are the phrases that begin with the second.
-CROSS JOIN function_events AS event ON event.node > tag.id AND event.node < next.node_id
 GROUP BY word.folded, event.label, event.place, event.function;

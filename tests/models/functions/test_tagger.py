@@ -46,12 +46,13 @@ def test_the_views_count_what_the_tagger_looks_for(store, tmp_path):
     (tmp_path / "dev.mrg").write_text(TREES.replace("SBJ", "VOC"))
     store.load(tmp_path / "dev.mrg", held_out=True)
     expected = Counter()
+    branches = [one for branch in _BRANCHES for one in (branch, *branch.branches)]
     for tree in store.trees("trees"):
         nodes, words = headed_nodes(tree, store.head_finder()), [w.lower() for w in tree.words()]
         subtrees = [node for node in tree.walk() if isinstance(node, hdstore.Tree)]
         for node, subtree in zip(nodes[1:], subtrees[1:], strict=True):
             facts = _facts(nodes, node, words) if node.children else {}
-            for role, levels in (("", ("place",)), *_BRANCHES):
+            for role, levels, *_ in (("", ("place",)), *branches):
                 for level in levels if facts.get(role or "label") else ():
                     context = " ".join(facts[name] for name in level.split())
                     function = subtree.function or ""
