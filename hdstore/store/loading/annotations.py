@@ -12,7 +12,7 @@ import numpy as np
 from sqlalchemy import Table
 
 from hdstore.store import schema
-from hdstore.store.loading.nodes import Integers, word_arcs
+from hdstore.store.loading.nodes import Integers, side_by_side, word_arcs
 from hdstore.store.loading.vocabulary import look_up
 from hdstore.store.sqlite.bulk import insert_integers
 from hdstore.trees.annotation import NO_ANNOTATION, Annotation, Sentence, parse_feats
@@ -90,7 +90,7 @@ class Annotations:
         marks = (one[which[marked]] for one in (function, coindex, head_slot))
         node_annotation = np.column_stack((column["id"][marked], *marks))
         return {
-            schema.token: np.column_stack((*token, space_after)),
+            schema.token: side_by_side(*token, space_after),
             schema.node_annotation: node_annotation,
             schema.empty_element: self._element_rows(column["tree_id"][marked], node_annotation),
             schema.multiword: self._multiwords,

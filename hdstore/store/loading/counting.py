@@ -15,7 +15,7 @@ from hdstore.store.loading.nodes import Integers
 from hdstore.store.sqlite.bulk import as_json
 from hdstore.store.sqlite.connections import driver
 
-BATCH_NODES = 100_000
+BATCH_NODES = 200_000  # each batch looks up its words and rules anew, and is held in memory
 
 NODES_BETWEEN = f"""
     SELECT {", ".join(schema.node.columns.keys())} FROM node WHERE id BETWEEN ? AND ? ORDER BY id

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections import Counter, defaultdict
+from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -82,12 +83,18 @@ class Batch:
             self.originals.add(tree_id, brackets, text, len(words))
         return TreeRow(text, len(words), root_id)
 
+    @cached_property
+    def _use_array(self) -> Integers:
+        """Read only once the last tree has been added."""
+        return np.fromiter(self._uses, np.int64, len(self))
+
     def vocabulary(self, connection: sqlite3.Connection) -> Vocabulary:
         return Vocabulary(connection, headed_rules(self.productions, self.origin.heads))
 
     def nodes(self, vocabulary: Vocabulary) -> Integers:
         tree_ids, sizes, root_ids = np.array(self._trees, dtype=np.int64).T
-        return node_rows(vocabulary.rule_rows()[self._uses], tree_ids, sizes, root_ids)
+        rules = vocabulary.rule_rows().T.take(self._use_array, axis=1).T
+        return node_rows(rules, tree_ids, sizes, root_ids)
 
     def annotation_rows(
         self, connection: sqlite3.Connection, nodes: Integers, store_terms: bool
@@ -100,7 +107,7 @@ class Batch:
 
     def choices(self) -> Counter[Choice]:
         """How often the head rules had to choose among each list of children."""
-        uses = np.bincount(self._uses).tolist()
+        uses = np.bincount(self._use_array).tolist()
         return Counter(
             {
                 (label, below): n

@@ -4,10 +4,17 @@ A tree is fixed by its rules in preorder, so parents, spans and heads follow by 
 for thousands of trees at once.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
+
+
+def side_by_side(*columns: NDArray[Any]) -> Integers:
+    """Rows whose columns each lie together in memory, which is how they are made and read."""
+    return np.stack(columns).T
 
 
 def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, root_ids: Integers) -> Integers:
@@ -16,7 +23,7 @@ def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, root_ids: In
     `rules` is [node, 6]: each node's rule as `Vocabulary.rule_rows` gives it. For each tree,
     `sizes` holds the number of its nodes, and `root_ids` the id from which they are numbered.
     """
-    rule_id, label_id, arity, head_slot, word_id, has_word = np.ascontiguousarray(rules.T)
+    rule_id, label_id, arity, head_slot, word_id, has_word = rules.T
     index = np.arange(len(rules))
     last = _last_descendants(arity)
     parent, slot = _parents_and_slots(arity, last)
@@ -44,7 +51,7 @@ def node_rows(rules: Integers, tree_ids: Integers, sizes: Integers, root_ids: In
         word_id[head_node],
         ids[head_node],
     )
-    return np.stack(columns, axis=1)
+    return side_by_side(*columns)
 
 
 def _last_descendants(arity: Integers) -> Integers:

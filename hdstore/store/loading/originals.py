@@ -16,7 +16,7 @@ from sqlalchemy import Column, MetaData, Table
 
 from hdstore.limits import ORIGINAL_NODE_BITS
 from hdstore.store import schema
-from hdstore.store.loading.nodes import Integers, node_rows
+from hdstore.store.loading.nodes import Integers, node_rows, side_by_side
 from hdstore.store.loading.vocabulary import look_up
 from hdstore.text.words import normalize, split_tokens
 from hdstore.trees.tree import ROOT
@@ -56,13 +56,13 @@ class Originals:
             return np.empty((0, len(ORIGINAL_NODE.columns)), np.int64)
         labels, words, closes = zip(*map(_read_piece, self._pieces), strict=True)
         label_ids, word_ids = _text_ids(connection, labels, words, store_texts)
-        uses = np.array(self._uses)
+        uses = np.fromiter(self._uses, np.int64, len(self._uses))
         label_id, word_id = label_ids[uses], word_ids[uses]
         has_word = np.array(list(map(bool, words)))[uses]
         tree_ids, sizes, lengths = np.array(self._trees).T
         arity = _arities(np.array(closes)[uses])
         # Each phrase is headed by its first child here, which stands only if it has no words.
-        rules = np.column_stack((label_id, label_id, arity, arity > 0, word_id, has_word))
+        rules = side_by_side(label_id, label_id, arity, arity > 0, word_id, has_word)
         nodes = node_rows(rules, tree_ids, sizes, tree_ids << ORIGINAL_NODE_BITS)
         ids, _, parent, last, slot, _, _, start, stop, _, first_leaf = nodes.T
 
@@ -75,8 +75,8 @@ class Originals:
         head, head_position = _heads(is_text, index + last - ids, skipped, cleaned)
         head = np.where(head_position > 0, head, index + first_leaf - ids)
         offsets = np.where(slot > 0, ids - parent, 0), last - ids, head - index
-        return np.column_stack(
-            (ids, *offsets, slot, label_id, start, stop, word_id[head], head_position)
+        return side_by_side(
+            ids, *offsets, slot, label_id, start, stop, word_id[head], head_position
         )
 
     def _drop_extra_leaves(self, is_text: Integers, words: Sequence[str]) -> None:

@@ -36,7 +36,7 @@ def insert_integers(
     # Binding a value costs more than storing it, so a column of one value is written out.
     varies = [bool(column[0] != column[-1] or (column != column[0]).any()) for column in rows.T]
     row = ",".join("?" if one else str(first) for one, first in zip(varies, rows[0], strict=True))
-    bound = rows if all(varies) else np.ascontiguousarray(rows[:, varies])
+    bound = rows if all(varies) else rows.T[varies].T
     whole = len(rows) - len(rows) % _ROWS_A_STATEMENT
     for part, size in (bound[:whole], _ROWS_A_STATEMENT), (bound[whole:], len(rows) - whole):
         if len(part):

@@ -80,4 +80,5 @@ def key_order(keys: Columns) -> NDArray[np.intp]:
 
 def _in_order(columns: Columns, order: NDArray[np.intp]) -> Iterator[NDArray[Any]]:
     for first in range(0, len(order), _ROWS_AT_ONCE):
-        yield np.column_stack([column[order[first : first + _ROWS_AT_ONCE]] for column in columns])
+        rows = order[first : first + _ROWS_AT_ONCE]
+        yield np.stack([column.take(rows) for column in columns]).T
