@@ -21,6 +21,7 @@ _UNSPACED_SCRIPTS = (
     "MYANMAR",
 )
 _PLAIN = str.maketrans("‘’“”„‐‑", '\'\'"""--')
+_OTHER_SPACE = re.compile(r"[^\S ]")
 _PIECE = re.compile(rf"[Aao][Aaomj]*+|9++|{ADDRESS}++|[^ ](?:m|j[^ ])*+")
 _LONG_RUN = re.compile(r"(aa|AA|oo|xx|9999|([^\w ])\2)(?:(?<=(.))\3)+")
 _DOTTED = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]")
@@ -87,5 +88,6 @@ def is_dotted(word: str) -> bool:
 
 
 def plain(text: str) -> str:
-    """As long as the text, with ASCII quotes and hyphens, and with addresses masked."""
-    return _ADDRESS.sub(lambda found: ADDRESS * len(found[0]), text.translate(_PLAIN))
+    """As long as the text, with ASCII quotes, hyphens and spaces, and with addresses masked."""
+    text = _OTHER_SPACE.sub(" ", text.translate(_PLAIN))
+    return _ADDRESS.sub(lambda found: ADDRESS * len(found[0]), text)

@@ -29,6 +29,7 @@ def split(text):
         ("Ask me. Tom is ill. He said no.", "Ask me . | Tom is ill . | He said no ."),
         ("See Fig. 2 and No. 5, e.g. The Times.", "See Fig. 2 and No. 5 , e.g. The Times ."),
         ("Cafe\u0301s and हिन्दी, 👍🏽!", "Cafe\u0301s and हिन्दी , 👍🏽 !"),
+        ("Ask me.\xa0It\tworks.", "Ask me . | It works ."),
         (" \n", ""),
         ("He lives in the U.S.", "He lives in the U.S."),
         ("Try the U.S. It has the U.S. Army.", "Try the U.S. | It has the U.S. Army ."),

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table
 
+from hdstore.models.text_counts import add_rows, differing_keys, tree_ranges
 from hdstore.models.tokenizer.contexts import (
     NO_SPACE,
     SENTENCE,
@@ -127,7 +128,7 @@ class TokenizerCounter:
         self._trees: list[tuple[int, int]] = []
 
     def add(self, nodes: Integers) -> None:
-        self._trees += _tree_ranges([nodes])
+        self._trees += tree_ranges([nodes])
 
     def finish(self) -> None:
         trees, self._trees = self._trees, []
@@ -135,17 +136,7 @@ class TokenizerCounter:
             tally = Tally()
             tally.add_file(*file)
             for table, rows in tally.rows(self._sign).items():
-                self._move(table, rows)
-
-    def _move(self, table: Table, rows: list[Key]) -> None:
-        totals = (column.name for column in table.columns if not column.primary_key)
-        self._connection.executemany(
-            f"INSERT INTO {table.name} VALUES ({', '.join('?' * len(table.columns))}) ON CONFLICT "
-            f"DO UPDATE SET {', '.join(f'{name} = {name} + excluded.{name}' for name in totals)}",
-            rows,
-        )
-        if self._sign < 0:
-            self._connection.execute(f"DELETE FROM {table.name} WHERE n <= 0")
+                add_rows(self._connection, table, rows)
 
     @staticmethod
     def clear(connection: Connection) -> None:
@@ -155,24 +146,18 @@ class TokenizerCounter:
     @staticmethod
     def discrepancies(connection: Connection, counted: Iterable[Integers]) -> Iterator[str]:
         raw, tally = driver(connection), Tally()
-        for file in _files(raw, _tree_ranges(counted)):
+        for file in _files(raw, tree_ranges(counted)):
             tally.add_file(*file)
         for table, rows in tally.rows().items():
-            differing = set(rows).symmetric_difference(raw.execute(f"SELECT * FROM {table.name}"))
-            if keys := {row[: len(table.primary_key)] for row in differing}:
-                yield f"{table.name}: rows that differ from the trees' text: {len(keys):,}"
-
-
-def _tree_ranges(batches: Iterable[Integers]) -> list[tuple[int, int]]:
-    """The first and last tree of each batch of nodes."""
-    return [(int(nodes[0, 1]), int(nodes[-1, 1])) for nodes in batches if len(nodes)]
+            if wrong := differing_keys(raw, table, rows):
+                yield f"{table.name}: rows that differ from the trees' text: {wrong:,}"
 
 
 def _files(
-    connection: sqlite3.Connection, tree_ranges: list[tuple[int, int]]
+    connection: sqlite3.Connection, ranges: list[tuple[int, int]]
 ) -> Iterator[tuple[str, list[_Token], set[int]]]:
     """Each file's text, its tokens, and where its sentences end. A long file comes in parts."""
-    rows = (row for trees in tree_ranges for row in connection.execute(_TEXTS, trees).fetchall())
+    rows = (row for trees in ranges for row in connection.execute(_TEXTS, trees).fetchall())
     files = (group for _, group in groupby(rows, itemgetter(0)))
     for trees in chain.from_iterable(map(_runs, files)):
         multiwords = defaultdict(list)
