@@ -21,7 +21,9 @@ _LINE_END = re.compile(r"\r\r\n|\r\n?")  # the first is CRLF written in Windows'
 _DOS_END_OF_FILE = re.compile(r"^\x1a+|\x1a+\Z", re.MULTILINE)
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([-\w.]+)["']""")
 # A line with a tab may be a word's, and `#12 (` starts a tree.
-_COMMENT = re.compile(rb"^(?:#(?![0-9]+ +\()|%|;|//|/\*|\*x\*|<!--)[^\t\r\n]*+(?!\t)", re.MULTILINE)
+_COMMENT = re.compile(
+    rb"^(?:%%[^\r\n]*+|(?:#(?![0-9]+ +\()|%|;|//|/\*|\*x\*|<!--)[^\t\r\n]*+(?!\t))", re.MULTILINE
+)
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 

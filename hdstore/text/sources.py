@@ -24,8 +24,8 @@ _DOCUMENT = re.compile(
 _LEFTOVER = re.compile(r".*(~|\.(bak|orig|swp)|\.(db|sqlite3?)(-\w+)?)", re.IGNORECASE)
 _TREE_START = re.compile(
     rb"\(\s*+[^\s()]*+\s*+\(|^\s?\(\S++ \S+\)\s*$|\[[^][\n]++\["
-    rb"|<(?:terminals|alpino_ds)[\s>]|^(?:\xef\xbb\xbf)?#(?:BOS|begin document)\s|\"children\"\s*+:"
-    rb"|^\S++(?:[ \t]++\S++){4}[ \t]++\(TOP[(*]"  # CoNLL-2012
+    rb"|<(?:terminals|alpino_ds)[\s>]|^(?:\xef\xbb\xbf)?#BOS\s|\"children\"\s*+:"
+    rb"|^\S++(?:[ \t]++\S++){4}[ \t]++\([A-Z]++[(*]"  # CoNLL-2012
     rb"|^1(?: ++\S++){5} ++[0-9]++ "
     rb"|^(?:\xef\xbb\xbf)?1(?:\t[^\t\n]++){5}\t[0-9]++\t",  # the first word of CoNLL
     re.MULTILINE,

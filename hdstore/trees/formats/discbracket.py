@@ -48,7 +48,7 @@ def parse(original: str, options: Options) -> Sentence | None:
         for (position, kind), _, element in empties
     ]
     tree = continuous(_nodes(sentence.tree), options.heads)
-    return tree and Sentence(tree, empty_elements=elements)
+    return Sentence(tree, empty_elements=elements) if tree else None
 
 
 def _without_tabs(text: str) -> str:

@@ -15,7 +15,7 @@ from hdstore.trees.formats.mending import escape_lone_brackets, tag_words
 from hdstore.trees.tree import Tree
 
 _UTTERANCE = re.compile(r"\((?:STA|QUE|EXC|CMD|UTT)\+[a-z]++\s")
-_COMMENT = re.compile(r"#[0-9]++ ++(\S++) *+(.*)")
+_COMMENT = re.compile(r"#[0-9]++\s++(\S++)\s*+(.*)")
 _LONE_WORD = re.compile(r"\(([^\s()+]++|\+) ?\)")
 _NO_WORDS = re.compile(r"\([^\s()+]*+\+[a-z][-a-z]*+ ?\)")
 _LABEL = re.compile(r"\(([^\s()+]*+)\+(?=[^\s()])")

@@ -81,7 +81,7 @@ class Graph:
             for root in roots:  # what stands beside a phrase here is mostly punctuation
                 root.is_head = root.word is None
         tree = continuous(roots, heads)
-        return tree and Sentence(tree, empty_elements=elements)
+        return Sentence(tree, empty_elements=elements) if tree else None
 
     def _empty_elements(self, top_down: list[Node]) -> list[EmptyElement]:
         """Traces, and one for each secondary edge, at the start of the phrase that it leads to."""
@@ -94,12 +94,13 @@ class Graph:
         indices: dict[Node, int] = {}
 
         def element(at: Node, kind: str, of: Node | None, over: Node | None) -> EmptyElement:
+            index = None
             if of is not None:
                 index = indices.setdefault(of, len(indices) + 1)
                 of.annotation = of.annotation._replace(coindex=index)
             label, function = (over.label, over.annotation.function) if over else (ROOT, None)
             position = bisect_left(words, starts.get(at, 0))
-            return EmptyElement(position, kind, of and of.annotation.coindex, label, function)
+            return EmptyElement(position, kind, index, label, function)
 
         targets = {child: parent for child, parent, _ in self._secondary}
         elements = [

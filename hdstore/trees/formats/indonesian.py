@@ -12,7 +12,7 @@ from hdstore.trees.formats.mending import TRACE, escape_lone_brackets
 from hdstore.trees.tree import unbroken
 
 _WORD = re.compile(r"(?:\(([^\s()]++)\s*+(?=\([^()]*+\)\s*+\)))?\(([^()]*+)\)")
-_TAGS_OF_SYMBOLS = ("CD", "SYM", "Z")
+_TAGS_OF_SYMBOLS = ("CD", "OD", "NN", "NNP", "SYM", "Z")
 _PARTED_FUNCTION = re.compile(r"(\([A-Z]++) (?=-[A-Z]++[-0-9]*+ ?\()")  # (NP -SBJ (
 
 

@@ -22,8 +22,8 @@ _OPENING = re.compile(rf'\{{\s*+(?:{_LABEL},\s*+)?"children"\s*+:\s*+\[\s*+')
 _CLOSING = re.compile(rf"\]\s*+(?:,\s*+{_LABEL})?\}}")
 _WORD = re.compile(_STRING)
 _COMMA = re.compile(r"\s*+(?:,\s*+(?!\])|(?=\]))")
-_FIRST_TREE = re.compile(r'[\s[]*+\{\s*+"(?:label|children)"')
-_BETWEEN_TREES = re.compile(r"[][\s,]*+")  # they may be the items of a list
+_BETWEEN_TREES = re.compile(r"(?:[][\s,]++|(?:#|//|```).*+)*+")  # they may be the items of a list
+_FIRST_TREE = re.compile(rf'{_BETWEEN_TREES.pattern}\{{\s*+"(?:label|children)"')
 _NEXT_TREE = re.compile(r"\n(?=\{)|\Z")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff\ufeff]")
 

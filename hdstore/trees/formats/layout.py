@@ -58,7 +58,7 @@ _INDENT = re.compile(r"[ \t]*+")
 _LONGEST_STEP = 32
 _WIDEST_MARGIN = 100
 _FEW_UNCLOSED = 20
-_SAMPLE = 3_000  # characters
+_SAMPLE = 1_500  # characters
 
 
 def opening(text: str) -> str:
