@@ -1,9 +1,10 @@
-"""Two loops over whole vectors of floats, at flat positions in contiguous arrays, for kernels.
+"""Loops over whole vectors of floats, at flat positions in contiguous arrays, for kernels.
 
-Rows of latent states are too short for the compiler's own vectorized loops, which run 32 floats at
-a time and finish one by one.
+Rows of latent states or of relations are too short for the compiler's own vectorized loops, which
+run 32 floats at a time and finish one by one.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -17,6 +18,25 @@ def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, la
     data = context.make_array(kind)(context, builder, array).data
     vector = ir.VectorType(ir.FloatType(), lanes)
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+def _each_vector(
+    context: Any, builder: Any, signature: Any, values: Any, arrays: int
+) -> Iterator[Any]:
+    """Within a loop over the arguments (array, position, ..., length), a pointer into each."""
+    stop = values[2 * arrays]
+    with cgutils.for_range_slice(builder, stop.type(0), stop, stop.type(LANES)) as (k, _):
+        yield [
+            _vector_at(
+                context,
+                builder,
+                signature.args[at],
+                values[at],
+                builder.add(values[at + 1], k),
+                LANES,
+            )
+            for at in range(0, 2 * arrays, 2)
+        ]
 
 
 @intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
@@ -52,12 +72,48 @@ def add_scaled(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, factor: Any)
         factors = ir.VectorType(ir.FloatType(), LANES)(None)
         for lane in range(LANES):
             factors = builder.insert_element(factors, values[5], ir.IntType(32)(lane))
-        stop = values[4]
-        with cgutils.for_range_slice(builder, stop.type(0), stop, stop.type(LANES)) as (k, _):
-            x = _vector_at(context, builder, a, values[0], builder.add(values[1], k), LANES)
-            y = _vector_at(context, builder, b, values[2], builder.add(values[3], k), LANES)
+        for x, y in _each_vector(context, builder, signature, values, 2):
             product = builder.fmul(factors, builder.load(y, align=4))
             builder.store(builder.fadd(builder.load(x, align=4), product), x, align=4)
         return context.get_dummy_value()
 
     return types.void(a, types.int64, b, types.int64, types.int64, types.float32), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def add_product(typing: Any, a: Any, i: Any, b: Any, j: Any, c: Any, k: Any, n: Any) -> Any:
+    """a[i : i + n] += b[j : j + n] * c[k : k + n]"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for x, y, z in _each_vector(context, builder, signature, values, 3):
+            product = builder.fmul(builder.load(y, align=4), builder.load(z, align=4))
+            builder.store(builder.fadd(builder.load(x, align=4), product), x, align=4)
+        return context.get_dummy_value()
+
+    return types.void(a, types.int64, b, types.int64, c, types.int64, types.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def multiply(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any) -> Any:
+    """a[i : i + n] *= b[j : j + n]"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for x, y in _each_vector(context, builder, signature, values, 2):
+            builder.store(
+                builder.fmul(builder.load(x, align=4), builder.load(y, align=4)), x, align=4
+            )
+        return context.get_dummy_value()
+
+    return types.void(a, types.int64, b, types.int64, types.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def clear(typing: Any, a: Any, i: Any, n: Any) -> Any:
+    """a[i : i + n] = 0"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for (x,) in _each_vector(context, builder, signature, values, 1):
+            builder.store(ir.VectorType(ir.FloatType(), LANES)(None), x, align=4)
+        return context.get_dummy_value()
+
+    return types.void(a, types.int64, types.int64), generate

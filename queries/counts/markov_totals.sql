@@ -5,7 +5,8 @@ WITH nodes AS MATERIALIZED (
         node.label_id,
         node.head_id,
         node.id = node.last_id AS is_tag,
-        node.parent_id = 0 AS is_root
+        node.parent_id = 0 AS is_root,
+        node.parent_id = tree.root_id AS is_top
     FROM node
     CROSS JOIN tree ON node.tree_id = tree.id
     CROSS JOIN file ON tree.file_id = file.id
@@ -13,11 +14,25 @@ WITH nodes AS MATERIALIZED (
     WHERE node.stop > node.start AND NOT treebank.held_out
 ),
 
--- A phrase has one head child, a step to each other child, and a STOP on each side.
+sizes AS (
+    SELECT
+        total(is_tag) AS words,
+        total(NOT is_tag) AS phrases,
+        total(NOT is_root) AS children,
+        total(is_top) AS tops,
+        EXISTS (
+            SELECT 1 FROM markov_level AS level
+            WHERE level.factor = 'tagger_upos'
+        ) AS dependencies
+    FROM nodes
+),
+
+-- A phrase has one head child, a step to each other child, and a STOP on each side. Among
+-- dependencies, only TOP chooses a head child, and it takes no steps.
 events (factor, n) AS (
     VALUES
-    ('head', (SELECT total(NOT is_tag) FROM nodes)),
-    ('sibling', (SELECT total(NOT is_tag) + total(NOT is_root) FROM nodes)),
+    ('head', (SELECT iif(dependencies, tops, phrases) FROM sizes)),
+    ('sibling', (SELECT iif(dependencies, 3 * words - tops, phrases + children) FROM sizes)),
     ('word', (SELECT total(is_tag) FROM nodes)),
     ('lexicon', (SELECT total(is_tag) FROM nodes)),
     ('casing', (SELECT total(is_tag) FROM nodes))
@@ -35,8 +50,10 @@ levels (id, n, outcomes) AS (
 differences (what, n) AS (
     SELECT
         'the label ' || label.text,
-        1
-    FROM nodes CROSS JOIN label ON nodes.label_id = label.id
+        1 + (nodes.is_tag AND sizes.dependencies) -- as a whole tag, and as a UPOS
+    FROM sizes
+    CROSS JOIN nodes
+    CROSS JOIN label ON nodes.label_id = label.id
     UNION ALL
     SELECT
         'the label ' || label,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hdstore.models.latent.kernel import Floats, Ints
-from hdstore.models.latent.vectors import LANES
+from hdstore.parser.vectors import LANES
 
 
 def round_up(sizes: Ints, unit: int) -> Ints:

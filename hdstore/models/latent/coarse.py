@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdstore.models.latent.kernel import LOG_ZERO, Doubles, Floats, Ints
-from hdstore.models.latent.vectors import add_scaled
 from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.vectors import add_scaled
 
 
 class Chart(NamedTuple):

@@ -17,8 +17,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from hdstore.models.latent.vectors import LANES, add_scaled, dot
 from hdstore.parser.compiled import in_place_kernel, kernel, subroutine
+from hdstore.parser.vectors import LANES, add_scaled, dot
 
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]

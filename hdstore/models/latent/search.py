@@ -12,7 +12,7 @@ from hdstore.models.latent import coarse
 from hdstore.models.latent.binarize import START, Symbol
 from hdstore.models.latent.blocks import round_up
 from hdstore.models.latent.kernel import Doubles, Floats, Ints
-from hdstore.models.latent.vectors import LANES
+from hdstore.parser.vectors import LANES
 
 ROOT_ITEM = 1
 _KINDS = ("nothing", "phrase", "tag", "part")

@@ -17,9 +17,9 @@ from hdstore.models.markov.events import (
     Events,
     bracket_depths,
 )
-from hdstore.models.markov.kernel import fine
+from hdstore.models.markov.kernel import factors, fine
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.models.markov.levels import Level, multiplier
+from hdstore.models.markov.levels import Level, are_for_dependencies, multiplier
 from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
@@ -79,20 +79,26 @@ class _Token:
 
 
 class EstimateCache:
+    """The search for dependencies weighs only a word's likely tags, and reads no rows itself."""
+
     def __init__(self, views: ShareViews, levels: dict[str, list[Level]], symbols: Symbols) -> None:
+        self._for_phrases = not are_for_dependencies(levels)
         self._views = views
         self._symbols = symbols
         self._classes = WordClasses(views, symbols)
         keys = np.zeros((1, 2), np.int64)
-        self.arrays = fine.Estimates(keys, keys.view(float), *_level_arrays(levels))
+        self.arrays = factors.Estimates(keys, keys.view(float), *_level_arrays(levels))
         self._used = 1
         self._tokens: dict[str, _Token] = {}
         self._tables: dict[int, tuple[int, int, int]] = {}
-        generating = as_json(level.id for factor in WORD_FACTORS for level in levels[factor])
+        generating = as_json(
+            level.id for factor in WORD_FACTORS for level in levels.get(factor, ())
+        )
         weights = views.numbers("markov_weights", GENERATING, _SHORT_ROW, {"levels": generating})
         self._generating = weights["word"], weights["context"], weights["value"]
         self._word_free = _UNKNOWN
-        self._covered: set[int] | None = {NO_SIBLING, BARE_HEAD}  # None for all symbols
+        # The symbols whose word-free rows are read; None for all.
+        self._covered: set[int] | None = {NO_SIBLING, BARE_HEAD} if self._for_phrases else None
         self._reads = 0
         self._read_word_free()
 
@@ -144,25 +150,28 @@ class EstimateCache:
     def token(self, token: str) -> _Token:
         return self._tokens[token]
 
+    def rows(self, tokens: Iterable[str]) -> Array:
+        """Where the table of each prepared token is, and last the word-free table."""
+        return np.array([*(self._tokens[token].row for token in tokens), self._word_free])
+
     def words(self, tokens: Sequence[str]) -> fine.Words:
         """The arrays for a sentence whose tokens were prepared."""
         found = [self._tokens[token] for token in tokens]
         tags = np.array([token.tags[0] for token in found])
         tags[0] = found[0].tags[1]
-        rows = np.array([*(token.row for token in found), self._word_free])
         depth = bracket_depths(token.folded for token in found)
-        return fine.Words(rows, np.array([token.lexicon for token in found]), tags, depth)
+        return fine.Words(self.rows(tokens), np.array([one.lexicon for one in found]), tags, depth)
 
     def evaluate(self, factor: str, events: Events, rows: Array, lowest: Array | float) -> Array:
         """The factor's value for each event, whose words are positions in `rows`."""
         ids = (one for name in _PHRASE_FEATURES for one in np.unique(events.get(name, 0)).tolist())
         self.cover(ids, rows)
-        matrix = np.zeros((len(events["outcome"]), len(fine.COLUMNS)), np.int64)
-        for index, name in enumerate(fine.COLUMNS):
+        matrix = np.zeros((len(events["outcome"]), len(factors.COLUMNS)), np.int64)
+        for index, name in enumerate(factors.COLUMNS):
             if name in events:
                 matrix[:, index] = events[name]
         values = np.full(len(matrix), lowest, float)
-        fine.evaluate(self.arrays, rows, fine.FACTORS.index(factor), matrix, values)
+        factors.evaluate(self.arrays, rows, factors.FACTORS.index(factor), matrix, values)
         return values
 
     def head_tags(self) -> Array:
@@ -184,6 +193,8 @@ class EstimateCache:
         events = {"tag": symbols.ids[tag], "head_word": word, "outcome": word}
         lexicon = np.zeros_like(as_new)
         lexicon[word, tag] = self.evaluate("lexicon", events, rows, as_new[word, tag])
+        if not self._for_phrases:
+            return lexicon, np.empty((len(lexicon), 0))
         tags = np.zeros((len(as_new), 2, len(symbols)))
         events["outcome"] = np.array(casings)[word]
         for initial in (0, 1):
@@ -226,7 +237,7 @@ class EstimateCache:
         sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 1.4 + 1)).astype(int)
         tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes - 1])
         self._reserve(int(sizes.sum()))
-        fine.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
+        factors.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
         return list(map(tuple, tables.tolist()))
 
     def _reserve(self, slots: int) -> None:
@@ -239,18 +250,21 @@ class EstimateCache:
 
 
 def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, Array, Array, Array]:
-    """The fields of `fine.Estimates` that describe the levels."""
+    """The fields of `factors.Estimates` that describe the levels."""
     contexts = [
-        [multiplier(name) * (name in level.features) for name in fine.COLUMNS[: fine.HEAD_WORD]]
+        [
+            multiplier(name) * (name in level.features)
+            for name in factors.COLUMNS[: factors.HEAD_WORD]
+        ]
         + [level.seed, level.lexical]
-        for factor in fine.FACTORS
-        for level in levels[factor]
+        for factor in factors.FACTORS
+        for level in levels.get(factor, ())
     ]
     events = [
-        [multiplier(f"{factor} {name}") * (name in used) for name in fine.COLUMNS]
-        for factor in fine.FACTORS
-        for used in [{"outcome"}.union(*(level.conditions for level in levels[factor]))]
+        [multiplier(f"{factor} {name}") * (name in used) for name in factors.COLUMNS]
+        for factor in factors.FACTORS
+        for used in [{"outcome"}.union(*(level.conditions for level in levels.get(factor, ())))]
     ]
-    firsts = np.cumsum([0, *(len(levels[factor]) for factor in fine.FACTORS)])
+    firsts = np.cumsum([0, *(len(levels.get(factor, ())) for factor in factors.FACTORS)])
     mixers = [multiplier(name) for name in ("given", "word", "outcome", "share")]
     return firsts, np.array(contexts), np.array(events), np.array(mixers)

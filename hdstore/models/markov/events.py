@@ -7,6 +7,7 @@ before the next, so the phrase's length so far and its open brackets may be cond
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ STOP = 0
 RIGHT, LEFT = 1, 2
 # `previous` when there is no sibling yet on this side; and on the left, none on the right either.
 NO_SIBLING, BARE_HEAD = 0, -1
-WORD_FACTORS = ("word", "lexicon")
+WORD_FACTORS = ("word", "lexicon", "tagger_word", "marker")
 # `reach`, by the number of words between the head word and the phrase's edge so far.
 REACHES = np.array([0, 1, 1, 2, 2, 2, 2, 3], np.int8)
 BRACKETS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
@@ -37,7 +38,11 @@ class Derivations:
     start: Integers
     stop: Integers
     casing: Integers  # of each word, as an index into CASINGS
-    depth: Integers  # see `bracket_depths`
+    words: Iterable[str]  # in lower case
+
+    @cached_property
+    def depth(self) -> Integers:
+        return bracket_depths(self.words)
 
 
 def bracket_depths(words: Iterable[str]) -> Integers:
@@ -46,16 +51,17 @@ def bracket_depths(words: Iterable[str]) -> Integers:
 
 
 def select(events: Events, chosen: NDArray[np.bool_] | Integers) -> Events:
-    return {name: column[chosen] for name, column in events.items()}
+    rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+    return {name: column.take(rows) for name, column in events.items()}
 
 
-def _joined(first: Events, second: Events) -> Events:
+def joined(first: Events, second: Events) -> Events:
     """The columns of `first`, continued by those of `second` or by zeros."""
     nothing = np.zeros(len(second["node"]), np.int8)
     return {name: np.concatenate([first[name], second.get(name, nothing)]) for name in first}
 
 
-class _Heads:
+class Heads:
     """Each node's head child, and the tag at the end of its chain of head children."""
 
     def __init__(self, trees: Derivations) -> None:
@@ -68,7 +74,7 @@ class _Heads:
             self.tag = self.tag[self.tag]
 
 
-def _phrase_features(trees: Derivations, heads: _Heads, phrases: Integers) -> Events:
+def _phrase_features(trees: Derivations, heads: Heads, phrases: Integers) -> Events:
     above = trees.parent[phrases]
     return {
         "node": phrases,
@@ -80,7 +86,7 @@ def _phrase_features(trees: Derivations, heads: _Heads, phrases: Integers) -> Ev
     }
 
 
-def _steps(trees: Derivations, heads: _Heads, side: int) -> Events:
+def outward_steps(trees: Derivations, heads: Heads, side: int) -> Events:
     """One step outward from each head child and each sibling on `side`, to `child` or to -1."""
     children = np.argsort(trees.parent, kind="stable").astype(np.int32)
     children = children[trees.parent[children] >= 0][:: 1 if side == RIGHT else -1]
@@ -109,7 +115,7 @@ def _steps(trees: Derivations, heads: _Heads, side: int) -> Events:
 
 def tree_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
     """The events of each factor."""
-    heads = _Heads(trees)
+    heads = Heads(trees)
     phrases = _phrase_features(trees, heads, np.flatnonzero(~heads.is_tag).astype(np.int32))
     yield "head", phrases | {"outcome": phrases["head_child"]}
     yield "coarse_head", phrases | {"outcome": phrases["head_child"]}
@@ -117,7 +123,7 @@ def tree_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
     is_unary = length[phrases["node"]] == length[heads.child[phrases["node"]]]
     yield "coarse_unary", select(phrases | {"outcome": phrases["head_child"]}, is_unary)
 
-    steps = _joined(_steps(trees, heads, RIGHT), _steps(trees, heads, LEFT))
+    steps = joined(outward_steps(trees, heads, RIGHT), outward_steps(trees, heads, LEFT))
     steps["outcome"] = np.where(steps["child"] < 0, STOP, trees.symbol[steps["child"]])
     yield "sibling", steps
     # The coarse grammar remembers one child: the head, only until its first step.
@@ -126,7 +132,7 @@ def tree_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
 
     # A root gets its head tag and word as a sibling does, with nothing else in the context.
     roots = np.flatnonzero(trees.parent < 0).astype(np.int32)
-    steps = _joined(
+    steps = joined(
         select(steps, steps["child"] >= 0),
         {"node": roots, "child": roots, "head_word": roots * 0 - 1},
     )

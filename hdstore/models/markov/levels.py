@@ -17,7 +17,7 @@ from hdstore.resources import query_text
 Integers = NDArray[np.signedinteger[Any]]
 
 # The parser expects the other factors' levels as they are shipped.
-_EDITABLE = ("head", "sibling", "tag", "word", "casing")
+_EDITABLE = ("head", "sibling", "upos", "tag", "word", "casing", "valency", "marker")
 _SPARE = {"tag": ("reach", "brackets"), "word": ("parent", "reach", "brackets")}
 
 
@@ -76,17 +76,21 @@ def check_settings(connection: Connection) -> None:
         )
 
 
-def shipped_levels(connection: Connection) -> list[tuple[Any, ...]]:
-    """The rows of `markov_level` that a store starts with."""
-    return sorted(connection.execute(query_text("counts/markov_levels")))
+def shipped_levels(connection: Connection, dependencies: bool) -> list[tuple[Any, ...]]:
+    """The rows of `markov_level` that a store starts with, for its kind of tree."""
+    name = "dependency_levels" if dependencies else "markov_levels"
+    return sorted(connection.execute(query_text(f"counts/{name}")))
+
+
+def are_for_dependencies(levels: Mapping[str, object]) -> bool:
+    return "tagger_upos" in levels
 
 
 def read_levels(connection: Connection) -> dict[str, list[Level]]:
     """Each factor's levels, most specific first. Refuses edits that cannot be counted."""
     factors = _by_factor(connection.execute("SELECT * FROM markov_level ORDER BY id"))
-    if factors and (
-        problem := next(_problems(factors, _by_factor(shipped_levels(connection))), "")
-    ):
+    shipped = _by_factor(shipped_levels(connection, are_for_dependencies(factors)))
+    if factors and (problem := next(_problems(factors, shipped), "")):
         raise StoreError(
             f"markov_level: {problem}. Mend it, or delete all its rows to get hdstore's back; "
             "then run `hdstore rebuild`"
@@ -110,7 +114,7 @@ def _problems(factors: dict[str, list[Level]], shipped: dict[str, list[Level]]) 
         if factor not in _EDITABLE and levels != shipped[factor]:
             yield f"the levels of the factor {factor} cannot be changed"
         known = {name for level in shipped[factor] for name in level.conditions}
-        known.update(_SPARE.get(factor, ()))
+        known.update(() if are_for_dependencies(factors) else _SPARE.get(factor, ()))
         above: dict[int | None, set[str]] = {None: known}
         for level in levels:
             if unknown := sorted(set(level.conditions) - known):

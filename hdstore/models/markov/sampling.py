@@ -37,28 +37,28 @@ _ROW = np.dtype([("context", np.int64), ("outcome", np.int64), ("share", np.floa
 
 
 @dataclass(frozen=True)
-class _Word:
+class Word:
     id: int  # -1 for an unknown word
     text: str
 
 
 @dataclass
-class _Draft:
+class Draft:
     """A subtree before its words have their capitals: its nodes in preorder, and its words."""
 
     nodes: list[tuple[int, int]]  # a symbol, and its number of children
-    words: list[_Word]
+    words: list[Word]
     head: int = 0
 
 
 @dataclass
-class _Draw:
+class Draw:
     random: Random
     words: int = field(default=1)
 
 
 # A step yields the (symbol, parent, tag, word) of each subtree that it needs, and is sent it.
-_Step = Generator[tuple[int, int, int, _Word], _Draft, _Draft]
+_Step = Generator[tuple[int, int, int, Word], Draft, Draft]
 
 
 class Sampler:
@@ -67,15 +67,16 @@ class Sampler:
         self._connection = connection = views.connection
         self._levels = levels
         self._symbol = dict(zip(symbols.ids.tolist(), symbols.symbols, strict=False))
+        self._id_of = symbols.id_of
         self._root = int(symbols.ids[symbols.root])
         self._shares = lru_cache(maxsize=5000)(self._read_shares)
         self._class_shares = lru_cache(maxsize=None)(self._read_class_shares)
-        self._members: defaultdict[str, list[tuple[str | _Word, float]]] = defaultdict(list)
+        self._members: defaultdict[str, list[tuple[str | Word, float]]] = defaultdict(list)
         self._words = {}
         for word_id, text, name, weight in connection.execute(
             "SELECT id, word, class, weight FROM markov_words ORDER BY word"
         ):
-            self._words[word_id] = _Word(word_id, text)
+            self._words[word_id] = Word(word_id, text)
             self._members[name].append((self._words[word_id], weight))
         for name, parent, weight in connection.execute(
             "SELECT class, parent, weight FROM markov_class_weights ORDER BY class"
@@ -87,14 +88,14 @@ class Sampler:
     def sample(self, random: Random) -> Tree:
         """A tree, drawn again if it grows longer than a sentence may be."""
         for _ in range(_ATTEMPTS):
-            if draft := self._draft(_Draw(random)):
+            if draft := self._draft(Draw(random)):
                 return self._spell(draft, random)
         raise HdstoreError(
             f"The model hardly ever ends a sentence within {MAX_SENTENCE_WORDS} words. "
             "Lower the markov_sibling rows of `settings`, or load more trees."
         )
 
-    def _draft(self, draw: _Draw) -> _Draft | None:
+    def _draft(self, draw: Draw) -> Draft | None:
         tag, word = self._dependent(defaultdict(int, sibling=self._root), draw.random)
         steps = [self._subtree(self._root, 0, tag, word, draw)]
         done = None
@@ -109,9 +110,9 @@ class Sampler:
                 done = None
         return None if steps else done
 
-    def _subtree(self, symbol: int, parent: int, tag: int, word: _Word, draw: _Draw) -> _Step:
+    def _subtree(self, symbol: int, parent: int, tag: int, word: Word, draw: Draw) -> _Step:
         if self._symbol[symbol].is_tag:
-            return _Draft([(symbol, 0)], [word])
+            return Draft([(symbol, 0)], [word])
         context = {"label": symbol, "parent": parent, "head_tag": tag, "head_word": word.id}
         context["head_child"] = self._outcome("head", context, draw.random)
         phrase = yield context["head_child"], symbol, tag, word
@@ -133,40 +134,46 @@ class Sampler:
                 child = yield sibling, symbol, *self._dependent(context, draw.random)
                 first, second = (phrase, child) if side == events.RIGHT else (child, phrase)
                 head = phrase.head + (len(child.words) if side == events.LEFT else 0)
-                phrase = _Draft(first.nodes + second.nodes, first.words + second.words, head)
+                phrase = Draft(first.nodes + second.nodes, first.words + second.words, head)
                 context["previous"] = sibling
                 children += 1
         phrase.nodes.insert(0, (symbol, children))
         return phrase
 
-    def _dependent(self, context: Context, random: Random) -> tuple[int, _Word]:
+    def _dependent(self, context: Context, random: Random) -> tuple[int, Word]:
         """The head tag and head word of `context["sibling"]`."""
-        is_tag = self._symbol[context["sibling"]].is_tag
-        tag = context["sibling"] if is_tag else self._outcome("tag", context, random)
-        context["tag"] = tag
+        tag = context["tag"] = self._tag(context, random)
         word_id = self._seen("word", context, random) or self._seen("lexicon", context, random)
         if word_id:
             return tag, self._words[word_id]
-        found: str | _Word = _pick(self._class_shares(tag), random) or ""
+        found: str | Word = _pick(self._class_shares(tag), random) or ""
         while isinstance(found, str):
             narrower = _pick(self._members[found], random)
-            found = narrower or _Word(-1, f"<unk:{found}>" if found else "<unk>")
+            found = narrower or Word(-1, f"<unk:{found}>" if found else "<unk>")
         return tag, found
 
-    def _spell(self, draft: _Draft, random: Random) -> Tree:
+    def _tag(self, context: Context, random: Random) -> int:
+        is_tag = self._symbol[context["sibling"]].is_tag
+        return context["sibling"] if is_tag else self._outcome("tag", context, random)
+
+    def _spell(self, draft: Draft, random: Random) -> Tree:
         built: list[Tree] = []
         for symbol, children in reversed(draft.nodes):
-            parts: list[Tree | str] = [built.pop() for _ in range(children)]
-            if not children:
+            if children:
+                parts = tuple(built.pop() for _ in range(children))
+                built.append(Tree(self._symbol[symbol].label, parts))
+            else:
                 word = draft.words.pop()
                 context = {"tag": symbol, "head_word": word.id, "initial": int(not draft.words)}
-                casing = self._seen("casing", context, random)
-                name = random.choice(CASINGS) if casing is None else CASINGS[casing]
-                parts = [self._in_casing(word, name)]
-            built.append(Tree(self._symbol[symbol].label, tuple(parts)))
+                built.append(self._leaf(symbol, word, context, random))
         return built[0]
 
-    def _in_casing(self, word: _Word, casing: str) -> str:
+    def _leaf(self, tag: int, word: Word, context: Context, random: Random) -> Tree:
+        casing = self._seen("casing", context, random)
+        name = random.choice(CASINGS) if casing is None else CASINGS[casing]
+        return Tree(self._symbol[tag].label, (self._in_casing(word, name),))
+
+    def _in_casing(self, word: Word, casing: str) -> str:
         if casing == "lower" or word.id < 0:
             return word.text
         if casing != "mixed":

@@ -17,6 +17,9 @@ FEATURES = (
     "sibling",
     "tag",
     "initial",
+    "upos",
+    "earlier",
+    "punctuation",
 )
 
 DEFAULT_SETTINGS = {
@@ -43,6 +46,23 @@ DEFAULT_SETTINGS = {
     "markov_class_3": 0.2,
     "markov_class_4": 0.3,
     "markov_class_5": 0.4,
+    # For dependency trees only.
+    "markov_upos_discount": 0.85,
+    "markov_upos_strength": 6.0,
+    "markov_tagger_discount": 0.85,
+    "markov_tagger_strength": 6.0,
+    "markov_tagger_word_discount": 0.9,
+    "markov_tagger_word_strength": 10.0,
+    "markov_evidence_discount": 0.85,
+    "markov_evidence_strength": 3.0,
+    "markov_coarse_step_discount": 0.85,
+    "markov_coarse_step_strength": 1.0,
+    "markov_tagger_power": 0.4,
+    "markov_marker_power": 1.0,
+    "markov_valency_power": 0.5,
+    "markov_next_word_power": 0.6,
+    "markov_agreement_power": 1.0,
+    "markov_relation_power": 0.2,
 }
 
 markov_level = Table(

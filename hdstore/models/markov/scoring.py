@@ -1,14 +1,15 @@
-"""The probability of given trees: that of the derivation which the head rules and marks give."""
+"""The probability of given trees, factor by factor."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hdstore.models.markov.estimates import EstimateCache
-from hdstore.models.markov.events import Derivations, Events, bracket_depths, tree_events
+from hdstore.models.markov.events import Derivations, Events, tree_events
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.models.markov.marks import Marks
+from hdstore.models.markov.marks import Marks, Symbol
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.spelling import CASINGS
 from hdstore.trees.empties import without_empties
@@ -16,6 +17,8 @@ from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import ROOT, Tree
 
 UNSEEN_SYMBOL = -2
+# The factors that multiply to P(tree). The lexicon is the word factor's last level.
+_OF_A_TREE = ("head", "sibling", "upos", "tag", "word", "casing")
 
 
 @dataclass(frozen=True)
@@ -28,15 +31,10 @@ class Scored:
     factors: list[tuple[str, Events, Array]]
 
 
-class Scorer:
-    def __init__(
-        self, symbols: Symbols, marks: Marks, estimates: EstimateCache, finder: HeadFinder
-    ) -> None:
-        self._marks = marks
+class Scorer(ABC):
+    def __init__(self, symbols: Symbols, estimates: EstimateCache) -> None:
         self._symbols = symbols
         self._estimates = estimates
-        self._finder = finder
-        self._rules: dict[tuple[str, tuple[str, ...]], tuple[int, int]] = {}
 
     def score(self, trees: Sequence[Tree]) -> Scored:
         """Takes trees whose tokens were prepared, with every word under a tag and nothing empty."""
@@ -60,15 +58,17 @@ class Scorer:
         self, derivations: Derivations, tokens: list[str]
     ) -> tuple[Array, list[tuple[str, Events, Array]]]:
         distinct = {token: index for index, token in enumerate(dict.fromkeys(tokens))}
-        words = self._estimates.words(list(distinct))
+        lexicon = np.array([self._estimates.token(token).lexicon for token in distinct])
         word = np.array([*(distinct[token] for token in tokens), -1])
-        rows = words.rows[word]
+        rows = self._estimates.rows(distinct)[word]
         factors = []
-        for factor, events in _model_events(derivations):
+        for factor, events in self._events(derivations):
+            if factor not in _OF_A_TREE:
+                continue
             lowest: Array | float = 1 / len(CASINGS) if factor == "casing" else 0.0
             if factor == "word":
                 tags = events["tag"]
-                lowest = words.lexicon[word[events["outcome"]], self._symbols.numbers[tags]]
+                lowest = lexicon[word[events["outcome"]], self._symbols.numbers[tags]]
                 lowest = lowest * (tags > 0)
             values = self._estimates.evaluate(factor, events, rows, lowest)
             factors.append((factor, events, values))
@@ -76,7 +76,6 @@ class Scorer:
 
     def _derive(self, trees: Sequence[Tree]) -> tuple[Derivations, list[str]]:
         token_of, id_of = self._estimates.token, self._symbols.id_of
-        tag_symbol = self._marks.tag_symbol
         nodes: list[int] = []  # parent, symbol, is_head and start of each in turn
         tokens: list[str] = []
         casings = []
@@ -87,14 +86,13 @@ class Scorer:
             if isinstance(word := children[0], str):
                 token = token_of(word)
                 symbol = id_of.get(
-                    tag_symbol(tree.label, token.folded, parent_label), UNSEEN_SYMBOL
+                    self._tag_symbol(tree, token.folded, parent_label), UNSEEN_SYMBOL
                 )
                 tokens.append(word)
                 casings.append(token.casing)
             else:
                 phrases: tuple[Tree, ...] = children  # type: ignore[assignment]
-                rule = tree.label, tuple([child.label for child in phrases])
-                symbol, head = self._rules.get(rule) or self._describe(*rule)
+                symbol, head = self._phrase(tree)
                 index = len(nodes) // 4
                 for slot in range(len(phrases) - 1, -1, -1):
                     pending.append((phrases[slot], index, tree.label, slot == head))
@@ -106,17 +104,46 @@ class Scorer:
         while (last != last[last]).any():
             last = last[last]
         stops = starts[last] + 1
-        depth = bracket_depths(token_of(token).folded for token in tokens)
-        return Derivations(
-            parents, symbols, heads > 0, starts, stops, np.array(casings), depth
-        ), tokens
+        words = [token_of(token).folded for token in tokens]
+        casing = np.array(casings)
+        return Derivations(parents, symbols, heads > 0, starts, stops, casing, words), tokens
 
-    def _describe(self, label: str, children: tuple[str, ...]) -> tuple[int, int]:
-        if len(self._rules) > 100_000:
-            self._rules.clear()
-        symbol = self._symbols.id_of.get(self._marks.phrase_symbol(label, children), UNSEEN_SYMBOL)
-        self._rules[label, children] = symbol, self._finder(label, children)
-        return self._rules[label, children]
+    @abstractmethod
+    def _tag_symbol(self, tag: Tree, folded: str, parent: str) -> Symbol: ...
+
+    @abstractmethod
+    def _phrase(self, phrase: Tree) -> tuple[int, int]:
+        """Its symbol's id, and which child is its head."""
+
+    @abstractmethod
+    def _events(self, trees: Derivations) -> Iterator[tuple[str, Events]]: ...
+
+
+class PhraseScorer(Scorer):
+    """Takes the derivation that the store's head rules and marks give."""
+
+    def __init__(
+        self, symbols: Symbols, estimates: EstimateCache, marks: Marks, finder: HeadFinder
+    ) -> None:
+        super().__init__(symbols, estimates)
+        self._marks = marks
+        self._finder = finder
+        self._rules: dict[tuple[str, tuple[str, ...]], tuple[int, int]] = {}
+
+    def _tag_symbol(self, tag: Tree, folded: str, parent: str) -> Symbol:
+        return self._marks.tag_symbol(tag.label, folded, parent)
+
+    def _phrase(self, phrase: Tree) -> tuple[int, int]:
+        rule = phrase.label, tuple([child.label for child in phrase.children])  # type: ignore[union-attr]
+        if rule not in self._rules:
+            if len(self._rules) > 100_000:
+                self._rules.clear()
+            symbol = self._symbols.id_of.get(self._marks.phrase_symbol(*rule), UNSEEN_SYMBOL)
+            self._rules[rule] = symbol, self._finder(*rule)
+        return self._rules[rule]
+
+    def _events(self, trees: Derivations) -> Iterator[tuple[str, Events]]:
+        return tree_events(trees)
 
 
 def scorable(tree: Tree) -> Tree | None:
@@ -125,10 +152,3 @@ def scorable(tree: Tree) -> Tree | None:
     if kept is None or (kept.label == ROOT and not kept.is_tag):
         return kept
     return Tree(ROOT, (kept,))
-
-
-def _model_events(derivations: Derivations) -> Iterator[tuple[str, Events]]:
-    """The events whose values multiply to P(tree). The lexicon is the word factor's last level."""
-    for factor, events in tree_events(derivations):
-        if factor in ("head", "sibling", "tag", "word", "casing"):
-            yield factor, events

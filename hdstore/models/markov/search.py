@@ -9,6 +9,7 @@ from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import REACHES
 from hdstore.models.markov.kernel import boundaries, fine, layout
 from hdstore.models.markov.kernel.cky import cky
+from hdstore.models.markov.kernel.factors import Memo
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.pruning import outside
 from hdstore.models.markov.symbols import Symbols
@@ -154,9 +155,7 @@ class Search:
             weights=np.empty(edges),
             node_items=np.empty((nodes, 2), np.int64),
             usable=np.empty(edges, np.bool_),
-            memo_keys=np.empty(_MEMO_SLOTS, np.int64),
-            memo_values=np.empty(_MEMO_SLOTS),
-            event=np.zeros(len(fine.COLUMNS), np.int64),
+            memo=Memo.empty(_MEMO_SLOTS),
         )
 
 

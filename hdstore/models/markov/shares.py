@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
-from hdstore.models.markov.kernel.fine import FACTORS
+from hdstore.models.markov.kernel.factors import FACTORS
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.levels import Level
 from hdstore.store.sqlite.connections import driver
@@ -23,8 +23,8 @@ from hdstore.store.versions.views import replaced_views
 # The factors that each view holds. Any other factor is read from markov_shares.
 VIEWS = {
     "markov_p1": ("head", "sibling"),
-    "markov_p2": ("tag", "word", "lexicon"),
-    "markov_ptop": ("tag", "word"),
+    "markov_p2": ("upos", "tag", "word", "lexicon"),
+    "markov_ptop": ("upos", "tag", "word"),
 }
 _KEY = "given_id, word_id, context_id, outcome_id"
 _COLUMNS = f"{_KEY}, n, total, share, weight"
@@ -47,7 +47,7 @@ class ShareViews:
         self.replaced = [name for name in replaced_views(connection) if name.startswith("markov_")]
         others = [name for name in FACTORS if not any(name in held for held in VIEWS.values())]
         self._levels = {
-            view: [level.id for factor in factors for level in levels[factor]]
+            view: [level.id for factor in factors for level in levels.get(factor, ())]
             for view, factors in (VIEWS | {"markov_shares": others}).items()
         }
         self._sources = {view: view for view in VIEWS}

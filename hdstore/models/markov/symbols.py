@@ -15,15 +15,20 @@ MAX_SYMBOLS = 3_000
 class Symbols:
     """Phrases, then tags. The numbers do not depend on the order in which trees were loaded."""
 
-    def __init__(self, connection: Connection, unary_counts: dict[tuple[int, int], float]) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        unary_counts: dict[tuple[int, int], float],
+        limit: float = MAX_SYMBOLS,
+    ) -> None:
         rows = connection.execute(
             "SELECT id, label, marks, is_tag, name, p FROM markov_symbols ORDER BY label, marks"
         ).fetchall()
-        if len(rows) > MAX_SYMBOLS:
+        if len(rows) > limit:
             tags = sum(row[3] for row in rows)
             raise StoreError(
                 f"the counted trees have {tags:,} different tags and {len(rows) - tags:,} phrase "
-                f"labels, and the markov model takes at most {MAX_SYMBOLS:,} together. Load them "
+                f"labels, and the markov model takes at most {limit:,} together. Load them "
                 "with simpler labels; `SELECT label, n FROM markov_symbols` lists these"
             )
         by_id = {row[0]: row for row in rows}

@@ -15,6 +15,7 @@ from hdstore.text.words import normalize
 _VIEWS = {
     "head": "markov_heads",
     "sibling": "markov_siblings",
+    "upos": "markov_p2",
     "tag": "markov_tags",
     "word": "markov_dependents",
     "casing": "markov_casings",

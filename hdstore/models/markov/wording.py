@@ -9,6 +9,7 @@ from hdstore.models.spelling import CASINGS
 # In the order in which they are said. A feature that is not here is called by its name.
 _FEATURES = {
     "tag": "tag",
+    "upos": "UPOS",
     "sibling": "dependent's label",
     "head_word": "head word",
     "head_tag": "head tag",
@@ -17,6 +18,8 @@ _FEATURES = {
     "head_child": "head child",
     "side": "side",
     "previous": "previous sibling",
+    "earlier": "sibling before that",
+    "punctuation": "punctuation so far",
     "reach": "distance from the head",
     "brackets": "open brackets",
     "initial": "place at the sentence's start or not",
@@ -95,6 +98,8 @@ class EventWording:
             return f"the word {_SPELLINGS[CASINGS[event['outcome']]]}"
         if factor == "word":
             return f'the word of {label("sibling")} is "{self._word("outcome")}"'
+        if factor == "upos":
+            return f"the UPOS of {label('sibling')} is {label('outcome')}"
         if factor == "tag":
             return f"the tag of {label('sibling')} is {label('outcome')}"
         if factor == "head":

@@ -7,7 +7,7 @@ WITH levels AS (
         id,
         lexical,
         ' ' || features || ' ' AS features,
-        iif(factor = 'lexicon', 'word', factor) AS factor,
+        factor,
         row_number() OVER (ORDER BY factor = 'lexicon', id) AS place
     FROM markov_level
 ),
@@ -25,7 +25,11 @@ SELECT
         AS above_id
 FROM levels AS level
 CROSS JOIN places
-INNER JOIN levels AS lower ON level.factor = lower.factor AND level.place < lower.place
+INNER JOIN levels AS lower
+    ON level.place < lower.place AND (
+        level.factor = lower.factor
+        OR level.factor IN ('word', 'tagger_word') AND lower.factor = 'lexicon'
+    )
 WHERE places.at_root OR lower.lexical <= level.lexical AND NOT EXISTS (
     SELECT 1 FROM json_each('["' || replace(trim(lower.features), ' ', '","') || '"]') AS name
     WHERE name.value != '' AND NOT instr(level.features, ' ' || name.value || ' ')

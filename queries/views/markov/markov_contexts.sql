@@ -40,5 +40,14 @@ SELECT
         SELECT symbol.name FROM markov_symbols AS symbol
         WHERE symbol.id = context.tag
     ), '') AS tag,
-    context.initial
+    context.initial,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.upos
+    ), '') AS upos,
+    coalesce((
+        SELECT symbol.name FROM markov_symbols AS symbol
+        WHERE symbol.id = context.earlier
+    ), '') AS earlier,
+    context.punctuation
 FROM markov_context AS context;

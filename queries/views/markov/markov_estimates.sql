@@ -17,8 +17,12 @@ SELECT
     context.sibling,
     context.tag,
     context.initial,
+    context.upos,
+    context.earlier,
+    context.punctuation,
     CASE
         WHEN seen.word_id != 0 THEN word.text
+        WHEN seen.factor = 'agreement' THEN seen.outcome || ' differing'
         WHEN seen.factor != 'casing' THEN coalesce(symbol.name, 'STOP')
         WHEN seen.outcome = 0 THEN 'lower'
         WHEN seen.outcome = 1 THEN 'capital'

@@ -18,6 +18,8 @@ SELECT
     previous,
     reach,
     brackets,
+    earlier,
+    punctuation,
     total,
     weight,
     given_id,

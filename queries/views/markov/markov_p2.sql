@@ -18,6 +18,7 @@ SELECT
     previous,
     sibling,
     iif(factor = 'tag', outcome, tag) AS tag,
+    iif(factor = 'upos', outcome, upos) AS upos,
     total,
     weight,
     given_id,
@@ -27,5 +28,5 @@ SELECT
 FROM markov_estimates
 WHERE NOT at_root AND +level IN (
     SELECT own.id FROM markov_level AS own
-    WHERE own.factor IN ('tag', 'word', 'lexicon')
+    WHERE own.factor IN ('upos', 'tag', 'word', 'lexicon')
 );

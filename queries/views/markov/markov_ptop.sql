@@ -10,6 +10,7 @@ SELECT
     p,
     factor,
     iif(factor = 'tag', outcome, tag) AS tag,
+    iif(factor = 'upos', outcome, upos) AS upos,
     total,
     weight,
     given_id,
@@ -17,4 +18,4 @@ SELECT
     context_id,
     outcome_id
 FROM markov_estimates
-WHERE at_root;
+WHERE at_root AND factor IN ('upos', 'tag', 'word');

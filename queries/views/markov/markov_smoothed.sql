@@ -41,6 +41,10 @@ SELECT
                     AND lower.brackets = iif(instr(step.features, ' brackets '), own.brackets, 0)
                     AND lower.tag = iif(instr(step.features, ' tag '), own.tag, 0)
                     AND lower.initial = iif(instr(step.features, ' initial '), own.initial, 0)
+                    AND lower.upos = iif(instr(step.features, ' upos '), own.upos, 0)
+                    AND lower.earlier = iif(instr(step.features, ' earlier '), own.earlier, 0)
+                    AND lower.punctuation
+                    = iif(instr(step.features, ' punctuation '), own.punctuation, 0)
                     AND lower.sibling = CASE
                         WHEN NOT instr(step.features, ' sibling ') THEN 0
                         WHEN NOT seen.at_root THEN own.sibling

@@ -10,7 +10,7 @@ import pytest
 from hdstore.errors import HdstoreError, StoreError
 from hdstore.evaluation.parseval import evaluate
 from hdstore.models.markov import estimates, search
-from hdstore.models.markov import model as markov
+from hdstore.models.markov import phrases as markov
 from hdstore.models.markov.kernel import cky
 from hdstore.models.markov.search import Beams
 from hdstore.parser.results import Sentence

@@ -227,11 +227,15 @@ def test_levels_or_marks_that_cannot_be_counted_are_refused(database, edit, prob
     assert check(database) == []
 
 
-def test_a_store_keeps_the_marks_that_it_counted_with(database, opened, tmp_path, monkeypatch):
-    before = opened(database)[0].score(read_tree(ATE))
+def test_a_store_keeps_the_marks_that_it_counted_with(make_database, opened, tmp_path, monkeypatch):
     (tmp_path / "english.marks").write_text("verbal VP has VBD\n")
-    monkeypatch.setattr(marks, "DATA", tmp_path)
-    assert opened(database)[0].score(read_tree(ATE)) == before
+    with monkeypatch.context() as earlier_version:
+        earlier_version.setattr(marks, "DATA", tmp_path)
+        database = make_database(f"{ATE}\n{SAW}")
+        before = opened(database)[0].score(read_tree(ATE))
+    model, sql = opened(database)
+    assert sql("SELECT name FROM markov_symbols WHERE marks != ''") == [("VP[verbal]",)]
+    assert model.score(read_tree(ATE)) == before
     assert check(database) == []
     unload(database, "trees")
     with database.reading() as connection:

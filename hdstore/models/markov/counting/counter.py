@@ -15,10 +15,20 @@ from sqlalchemy import Connection
 from hdstore.models.markov import schema as tables
 from hdstore.models.markov.counting.derivations import NODE_COLUMNS, stored_derivations
 from hdstore.models.markov.counting.vocabulary import Vocabulary
+from hdstore.models.markov.dependency.events import dependency_events
+from hdstore.models.markov.dependency.tag_set import TagSet
 from hdstore.models.markov.events import WORD_FACTORS, Events, neighbour_events, select, tree_events
-from hdstore.models.markov.levels import Integers, Level, hashed, read_levels, shipped_levels
+from hdstore.models.markov.levels import (
+    Integers,
+    Level,
+    are_for_dependencies,
+    hashed,
+    read_levels,
+    shipped_levels,
+)
 from hdstore.models.markov.marks import shipped_marks
 from hdstore.store import schema
+from hdstore.store.corpus import holds_dependencies
 from hdstore.store.sqlite.bulk import insert_rows
 from hdstore.store.sqlite.connections import driver
 from hdstore.store.sqlite.deltas import add_counts, add_missing, distinct, is_empty, stored_counts
@@ -46,6 +56,7 @@ class MarkovCounter:
     def __init__(
         self, connection: Connection, sign: int = 1, target: sqlite3.Connection | None = None
     ) -> None:
+        self._connection = connection
         self._source = driver(connection)
         self._target = target or self._source
         self._sign = sign
@@ -65,14 +76,20 @@ class MarkovCounter:
         """Writes what is still held."""
         if not self._held:
             return
-        _install_defaults(self._target)
-        vocabulary = Vocabulary(self._target)
-        trees, word_ids = stored_derivations(self._source, self._take_held(), vocabulary)
+        levels = self._levels()
+        vocabulary, nodes = Vocabulary(self._target), self._take_held()
+        dependencies = are_for_dependencies(levels)
+        trees, word_ids = stored_derivations(self._source, nodes, vocabulary, dependencies)
         vocabulary.count_symbols(trees.symbol, self._sign)
-        levels = read_levels(self._target)
+        counted = chain(tree_events(trees), neighbour_events(trees))
+        if dependencies:
+            tags = TagSet(vocabulary.symbols)
+            upos = tags.upos[trees.symbol]
+            vocabulary.count_symbols(upos[upos > 0], self._sign)
+            counted = chain(dependency_events(trees, tags))
         changes = _Changes(self._target, self._sign)
         word_ids = np.append(word_ids, np.int32(0))  # position -1 is no word
-        for factor, events in chain(tree_events(trees), neighbour_events(trees)):
+        for factor, events in counted:
             changed = changes.count(levels[factor], events, word_ids)
             if factor == "lexicon":
                 words, tags = word_ids[events["outcome"][changed]], events["tag"][changed]
@@ -95,26 +112,33 @@ class MarkovCounter:
 
         return count_discrepancies(connection, counted)
 
+    def _levels(self) -> dict[str, list[Level]]:
+        """A store that has none for its kind of tree takes hdstore's, and hdstore's marks too."""
+        levels = read_levels(self._target)
+        if not levels or is_empty(self._target, tables.markov_symbol):
+            dependencies = holds_dependencies(self._connection)
+            if not levels or dependencies != are_for_dependencies(levels):
+                self._target.execute("DELETE FROM markov_level")
+                shipped = shipped_levels(self._target, dependencies)
+                insert_rows(self._target, tables.markov_level, shipped)
+                if is_empty(self._target, tables.markov_mark):
+                    insert_rows(self._target, tables.markov_mark, shipped_marks())
+        return read_levels(self._target)
+
     def _take_held(self) -> dict[str, Integers]:
         held, self._held = self._held, []
         return dict(zip(NODE_COLUMNS, np.concatenate(held).T, strict=True))
 
 
-def _install_defaults(connection: sqlite3.Connection) -> None:
-    """A store without levels takes hdstore's, and hdstore's marks too unless it has its own."""
-    if is_empty(connection, tables.markov_level):
-        insert_rows(connection, tables.markov_level, shipped_levels(connection))
-        if is_empty(connection, tables.markov_mark):
-            insert_rows(connection, tables.markov_mark, shipped_marks())
-
-
 def _forget_defaults(connection: sqlite3.Connection) -> None:
     """With nothing counted, levels and marks stay only if they differ from hdstore's."""
-    shipped = {"markov_level": shipped_levels(connection), "markov_mark": shipped_marks()}
-    stored = {name: connection.execute(f"SELECT * FROM {name}").fetchall() for name in shipped}
-    if stored == shipped:
-        for name in shipped:
-            connection.execute(f"DELETE FROM {name}")
+    levels = connection.execute("SELECT * FROM markov_level").fetchall()
+    marks = connection.execute("SELECT * FROM markov_mark").fetchall()
+    if marks == shipped_marks() and levels in (
+        shipped_levels(connection, kind) for kind in (False, True)
+    ):
+        connection.execute("DELETE FROM markov_level")
+        connection.execute("DELETE FROM markov_mark")
 
 
 class _Changes:

@@ -25,7 +25,7 @@ class Vocabulary:
         self._connection = connection
         self.marks = Marks(connection)
         self._classes: dict[int, list[str]] = {}
-        self._symbols: dict[Symbol, int] = {
+        self.symbols: dict[Symbol, int] = {
             Symbol(label, marks, bool(is_tag)): symbol_id
             for symbol_id, label, marks, is_tag in connection.execute(
                 "SELECT id, label, marks, is_tag FROM markov_symbol"
@@ -33,13 +33,13 @@ class Vocabulary:
         }
 
     def symbol_id(self, symbol: Symbol) -> int:
-        if symbol not in self._symbols:
-            (self._symbols[symbol],) = self._connection.execute(
+        if symbol not in self.symbols:
+            (self.symbols[symbol],) = self._connection.execute(
                 "INSERT INTO markov_symbol (label, marks, is_tag, n) VALUES (?, ?, ?, 0) "
                 "RETURNING id",
                 symbol,
             ).fetchone()
-        return self._symbols[symbol]
+        return self.symbols[symbol]
 
     def word_ids(self, shapes: dict[str, str]) -> dict[str, int]:
         """The id of each lower-cased word, given with its shape."""

@@ -1,14 +1,30 @@
 """The lexicalized pass: gives each node of the pruned forest its possible head words, and weighs
 every edge with the model's factors. Passes from coarse to fine follow Charniak and Johnson (2005).
-
-A factor's value comes from the views' rows, by the one formula that they leave to the parser:
-
-    P(outcome | context) = share(outcome, context) + weight(context) · P(outcome | lower context)
 """
 
 from math import inf, log
 from typing import NamedTuple
 
+from hdstore.models.markov.kernel.factors import (
+    ABOVE,
+    BRACKETS,
+    HEAD_CHILD,
+    HEAD_TAG,
+    HEAD_WORD,
+    LABEL,
+    P_HEAD,
+    P_SIBLING,
+    P_TAG,
+    P_WORD,
+    PREVIOUS,
+    REACH,
+    SIBLING,
+    SIDE,
+    TAG,
+    Estimates,
+    Memo,
+    log_factor,
+)
 from hdstore.models.markov.kernel.layout import (
     BARE,
     COMPLETE,
@@ -23,32 +39,10 @@ from hdstore.models.markov.kernel.layout import (
     Array,
     Pruned,
 )
-from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.compiled import in_place_kernel, inlined
 
-FACTORS = ("head", "sibling", "tag", "word", "lexicon", "casing")
-P_HEAD, P_SIBLING, P_TAG, P_WORD, P_LEXICON, P_CASING = range(6)
-
-# An event is a vector. Symbols are the store's ids; words are positions, with -1 for none.
-COLUMNS = (
-    *("label", "parent", "head_child", "head_tag", "side", "previous", "reach", "brackets"),
-    *("sibling", "tag", "initial", "head_word", "outcome"),
-)
-LABEL, ABOVE, HEAD_CHILD, HEAD_TAG, SIDE, PREVIOUS, REACH, BRACKETS = range(8)
-SIBLING, TAG, INITIAL, HEAD_WORD, OUTCOME = range(8, 13)
-
-# Columns of a word: its id, and where its hash table lies among the slots.
-WORD_ID, FIRST_SLOT, SLOT_MASK = range(3)
 # Columns of an item: a node of the pruned forest with a head.
 NODE, POSITION, ITEM_TAG, ITEM_HEAD_CHILD = range(4)
-
-
-class Estimates(NamedTuple):
-    keys: Array  # (slots, 2) hash tables of shares and weights: a key in column 0, or 0
-    values: Array  # (slots, 2) the same memory as floats: the value in column 1
-    levels: Array  # (factors + 1,) where each factor's levels begin
-    contexts: Array  # (levels, features + 2) the features' multipliers, a seed, 1 if lexical
-    events: Array  # (factors, columns) multipliers for all that a factor depends on
-    mixers: Array  # (4,) multipliers for the given word, the generated word, the outcome, a share
 
 
 class Words(NamedTuple):
@@ -65,86 +59,7 @@ class Lexicalized(NamedTuple):
     weights: Array  # (_,) logarithms
     node_items: Array  # (nodes, 2) first and last + 1
     usable: Array  # (_,) whether the item is good enough to build on
-    memo_keys: Array  # (a power of two,) factors already computed for this sentence
-    memo_values: Array
-    event: Array  # (columns,)
-
-
-@in_place_kernel
-def insert(keys: Array, values: Array, rows: Array, table: Array, key: Array, value: Array) -> None:
-    """Puts each key and value in the hash table of the word `rows[table]`."""
-    for entry in range(len(key)):
-        first, mask = rows[table[entry], FIRST_SLOT], rows[table[entry], SLOT_MASK]
-        slot = (key[entry] >> 32) & mask
-        while keys[first + slot, 0] != 0 and keys[first + slot, 0] != key[entry]:
-            slot = (slot + 1) & mask
-        keys[first + slot, 0] = key[entry]
-        values[first + slot, 1] = value[entry]
-
-
-@inlined
-def _look_up(estimates: Estimates, rows: Array, word: int, key: int, otherwise: float) -> float:
-    first, mask = rows[word, FIRST_SLOT], rows[word, SLOT_MASK]
-    slot = (key >> 32) & mask
-    while estimates.keys[first + slot, 0] != key:
-        if estimates.keys[first + slot, 0] == 0:
-            return otherwise
-        slot = (slot + 1) & mask
-    value: float = estimates.values[first + slot, 1]
-    return value
-
-
-@subroutine
-def _smoothed(estimates: Estimates, rows: Array, factor: int, event: Array, lowest: float) -> float:
-    """A factor's value; `lowest` is the probability that its last level backs off to."""
-    mixers = estimates.mixers
-    if factor in (P_WORD, P_LEXICON):
-        word = event[OUTCOME]
-        outcome = rows[word, WORD_ID] * mixers[1] + mixers[3]
-    else:
-        word = -1
-        outcome = event[OUTCOME] * mixers[2] + mixers[3]
-    total, left_over = 0.0, 1.0
-    for level in range(estimates.levels[factor], estimates.levels[factor + 1]):
-        key = estimates.contexts[level, HEAD_WORD]
-        for feature in range(HEAD_WORD):
-            key += estimates.contexts[level, feature] * event[feature]
-        given = event[HEAD_WORD] if estimates.contexts[level, HEAD_WORD + 1] else -1
-        key += rows[given, WORD_ID] * mixers[0]
-        weight = _look_up(estimates, rows, given, key, -1.0)
-        if weight >= 0:
-            table = given if given >= 0 else word
-            total += left_over * _look_up(estimates, rows, table, key + outcome, 0.0)
-            left_over *= weight
-    return total + left_over * lowest
-
-
-@in_place_kernel
-def evaluate(estimates: Estimates, rows: Array, factor: int, events: Array, values: Array) -> None:
-    """Replaces each event's `lowest` probability, in `values`, with the factor's value."""
-    for index in range(len(events)):
-        values[index] = _smoothed(estimates, rows, factor, events[index], values[index])
-
-
-@inlined
-def _logprob(
-    estimates: Estimates, rows: Array, out: Lexicalized, factor: int, outcome: int, lowest: float
-) -> float:
-    event = out.event
-    event[OUTCOME] = outcome
-    key = estimates.events[factor, OUTCOME]
-    for column in range(OUTCOME + 1):
-        key += estimates.events[factor, column] * event[column]
-    slot = (key >> 32) & (len(out.memo_keys) - 1)
-    if out.memo_keys[slot] != key:
-        value = _smoothed(estimates, rows, factor, event, lowest)
-        # A word's lexicon probability is counted at its tag, which makes items comparable.
-        if factor == P_WORD:
-            value /= lowest
-        out.memo_keys[slot] = key
-        out.memo_values[slot] = log(value) if value > 0 else -inf
-    logprob: float = out.memo_values[slot]
-    return logprob
+    memo: Memo
 
 
 @in_place_kernel
@@ -165,9 +80,9 @@ def lexicalize(
     `ids` has the store's id of each symbol, and 0 last. `head_tags` has log P(head tag | phrase).
     """
     symbols = len(ids) - 1
-    event, rows = out.event, words.rows
-    for slot in range(len(out.memo_keys)):
-        out.memo_keys[slot] = 0
+    event, rows = out.memo.event, words.rows
+    for slot in range(len(out.memo.keys)):
+        out.memo.keys[slot] = 0
     sizes[0] = sizes[1] = 0
     for turn in range(nodes - 1, -1, -1):
         node = pruned.order[turn]
@@ -189,14 +104,14 @@ def lexicalize(
                 weight = 0.0
                 if state == COMPLETE:
                     child = pruned.nodes[continued, SYMBOL]
-                    weight = _logprob(estimates, rows, out, P_HEAD, ids[child], 0.0)
+                    weight = log_factor(estimates, rows, out.memo, P_HEAD, ids[child], 0.0)
                 event[HEAD_CHILD] = ids[child]
                 sibling = pruned.nodes[beside, SYMBOL] if beside >= 0 else -1
                 # A unary rule stops on both sides at once.
                 for step in range(1 if state != COMPLETE else 2 if complete else 0):
                     at = state if state != COMPLETE else symbols + step * (2 * symbols + BARE)
                     _face(event, words, ids, reaches, pruned.nodes, continued, at)
-                    weight += _logprob(estimates, rows, out, P_SIBLING, ids[sibling], 0.0)
+                    weight += log_factor(estimates, rows, out.memo, P_SIBLING, ids[sibling], 0.0)
                 if complete:
                     child = -1
                 if beside < 0:
@@ -256,10 +171,12 @@ def _dependent(
 ) -> float:
     """p2: the log probability of the head tag and head word of a sibling."""
     position, tag = out.items[item, POSITION], out.items[item, ITEM_TAG]
-    out.event[SIBLING], out.event[TAG] = ids[symbol], ids[tag]
-    weight = _logprob(estimates, words.rows, out, P_WORD, position, words.lexicon[position, tag])
+    out.memo.event[SIBLING], out.memo.event[TAG] = ids[symbol], ids[tag]
+    weight = log_factor(
+        estimates, words.rows, out.memo, P_WORD, position, words.lexicon[position, tag]
+    )
     if tag != symbol:
-        weight += _logprob(estimates, words.rows, out, P_TAG, ids[tag], 0.0)
+        weight += log_factor(estimates, words.rows, out.memo, P_TAG, ids[tag], 0.0)
     return weight
 
 

@@ -1,0 +1,1 @@
+"""The markov model of dependency trees: its events, its search and its trees."""

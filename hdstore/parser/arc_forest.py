@@ -1,0 +1,63 @@
+"""A packed forest of dependency trees, and the two ways to choose from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hdstore.parser.array_forest import Array, ArrayForest
+from hdstore.parser.array_kbest import k_best_derivations
+
+# Columns of an arc. Words count from 0, and the root's head is -1. The rest are a model's numbers.
+DEPENDENT, HEAD, RELATION, TAG = range(4)
+
+# What a right tag is worth, beside a right head with the right relation.
+_TAG_GAIN = 0.5
+# Between trees of about the same risk, the likelier wins.
+_PER_LOG_PROBABILITY = 1e-3
+
+
+class Analysis(NamedTuple):
+    """One tree of the forest."""
+
+    arcs: Array  # (words, 4) in the order of the words
+    logprob: float
+
+
+class ArcForest(NamedTuple):
+    """A tree has one derivation, which uses one of `nodes` for each word."""
+
+    forest: ArrayForest
+    nodes: Array  # those of the forest that attach a word to its head
+    arcs: Array  # (those nodes, 4)
+
+    def marginals(self, of_node: Array, *columns: int) -> Array:
+        """For each arc, the marginal of all that agree with it in these columns."""
+        key = np.zeros(len(self.arcs), np.int64)
+        for column in columns:
+            key = (key << 20) + self.arcs[:, column]
+        alike = np.unique(key, return_inverse=True)[1]
+        return np.bincount(alike, of_node[self.nodes])[alike]
+
+    def minimum_risk(self, of_node: Array) -> Analysis:
+        """The tree with the most expected correct arcs and tags, given each node's marginal.
+
+        This is minimum Bayes risk decoding (Goodman 1996; for arcs, Smith and Smith 2007).
+        """
+        gains = np.zeros(len(of_node))
+        gains[self.nodes] = self.marginals(of_node, DEPENDENT, HEAD, RELATION)
+        gains[self.nodes] += _TAG_GAIN * self.marginals(of_node, DEPENDENT, TAG)
+        weights = gains[self.forest.edges[:, 0]] + _PER_LOG_PROBABILITY * self.forest.weights
+        return self._analysis(self.forest.best_derivation(weights))
+
+    def k_best(self, k: int, ranking: ArrayForest | None = None) -> list[Analysis]:
+        """The likeliest; or the best by `ranking`, which is this forest with other weights."""
+        found = k_best_derivations(ranking or self.forest, k)
+        return [self._analysis(edges) for edges in np.split(found.edges, found.offsets[1:-1])]
+
+    def _analysis(self, edges: Array) -> Analysis:
+        used = self.forest.edges[edges, 0]
+        places = np.searchsorted(self.nodes, used).clip(max=len(self.nodes) - 1)
+        arcs = self.arcs[places[self.nodes[places] == used]]
+        return Analysis(
+            arcs[np.argsort(arcs[:, DEPENDENT])], float(self.forest.weights[edges].sum())
+        )
