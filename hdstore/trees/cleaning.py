@@ -36,6 +36,7 @@ _INDEX = re.compile(r"[-=][0-9]+(?=[-=]|$)")
 _COINDEX = re.compile(r"(?<=.)-([0-9]{1,9})(?=[-=]|$)")
 _BINARIZED = re.compile(r"[|^]<")  # as in NLTK's NP|<JJ-NN> and NP^<S>
 _FEATURES = re.compile(r"(.+?)##(.*)##(.*)")  # as in SPMRL's NC##lem=moth|n=s##
+_ENCLOSED_WORD = re.compile(r"(?!-NONE-|CODE\))([^\s()]++)\) ?\)")
 _HEAD_MARKS = ("HD", "H")
 _HEAD_MARK = re.compile(r"-HD?\b")
 _TAG_WITH_HEAD_MARK = re.compile(r"([^-]+)-(HD?)")
@@ -69,6 +70,8 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Sentence | None:
         try:
             label, word, closes, annotation, element = known[text]
         except KeyError:
+            if not empties:
+                _refuse_enclosed_word(text, parent, children)
             label, word, closes, annotation, element = known[text] = _analyse(
                 text, dialect, empties
             )
@@ -113,6 +116,15 @@ def clean(original: str, dialect: Dialect, empties: bool) -> Sentence | None:
     elif dialect is Dialect.PENN and _HEAD_MARK.search(original):
         tree = with_marked_heads(tree, _HEAD_MARKS)
     return Sentence(_under_root(tree), empty_elements=elements)
+
+
+def _refuse_enclosed_word(piece: str, parent: str, siblings: list[Tree]) -> None:
+    """`(NN (moth))` must not pass for an empty constituent, whose remedy would drop the word."""
+    if parent.isupper() and not siblings and (word := _ENCLOSED_WORD.match(piece)):
+        raise InputError(
+            f"({parent} ({word[1][:40]})) has no word under a tag; remove the inner brackets, "
+            "or pass --format indonesian if every word has its own"
+        )
 
 
 def _placed(element: EmptyElement, position: int, parent: str, said: Annotation) -> EmptyElement:

@@ -101,6 +101,9 @@ def test_damage_raises_only_input_errors_with_a_line(name):
         ("(S (P () (N a) (P )))", "(S (P -LRB-) (N a) (P -RRB-))"),
         ("(S (( () (N a) () )))", "(S (-LRB- -LRB-) (N a) (-RRB- -RRB-))"),
         ("(S ($( () (N a) ($( )))", "(S ($-LRB- -LRB-) (N a) ($-LRB- -RRB-))"),
+        ("(S (NP (N a) (P ()) (P )))", "(S (NP (N a) (P -LRB-)) (P -RRB-))"),
+        ("(S ($( 1=() (N 0=a))", "(S (N a) ($-LRB- -LRB-))"),
+        ("(S (SYM 1=2))", "(S (SYM 1=2))"),
         ("(S (N a) (.))", "(S (N a) (. .))"),
         ("(S (NP-SBJ *-1) to (VP go home) .)", "(S (X to) (VP (X go) (X home)) (. .))"),
         ("(NP-SBJ|<JJ-NN> (N a))", "(NP|<JJ-NN>-SBJ (N a))"),
@@ -182,6 +185,7 @@ def test_traces_and_secondary_edges_are_empty_elements(text, elements, tree):
 @pytest.mark.parametrize(
     ("text", "error"),
     [
+        ("(S (NN a) (NN (b)))", "f:1: (NN (b)) has no word under a tag; remove the inner"),
         ("(S (N 0=a) (V 0=b))", "f:1: the position 0 is used twice"),
         ("(S (N 0=a) (V 2=b))", "f:1: the position 1 is missing"),
         ("#BOS 1\na N -- HD 501\n#EOS 1", "f:2: an edge leads to #501"),

@@ -19,17 +19,19 @@ from hdstore.trees.tree import Tree
 
 _PLACED = re.compile(r"([0-9]{1,9})=(.+)", re.DOTALL)
 _POSITION = re.compile(r"(?<= )[0-9]{1,9}(?=\))")
+_BRACKET_AS_WORD = re.compile(r" [0-9]++=[()](?=\))")
 _AFTER_TAB = re.compile(r"^(\([^\t\n]*+)(?<=\))\t(?!\s*+\([^\s()]++\s)(.*)", re.MULTILINE)
 
 
 def is_discbracket(text: str) -> bool:
     leaves = LEAF.findall(_without_tabs(opening(text)))
-    placed = [found for leaf in leaves if (found := re.search(r"\s([0-9]+)=", leaf))]
-    return 2 * len(placed) > len(leaves) and any(found[1] in ("0", "1") for found in placed)
+    placed = [found for leaf in leaves if (found := re.search(r"\s([0-9]++)=", leaf))]
+    return 2 * len(placed) > len(leaves) and (len(placed) > 1 or placed[0][1] == "0")
 
 
 def find(text: str) -> Iterator[Found]:
-    return brackets.find_as_written(escape_raw_brackets(_without_tabs(text)))
+    text = _BRACKET_AS_WORD.sub(lambda found: escape_brackets(found[0]), _without_tabs(text))
+    return brackets.find_as_written(escape_raw_brackets(text))
 
 
 def parse(original: str, options: Options) -> Sentence | None:

@@ -9,7 +9,10 @@ TRACE = re.compile(r"\*(?:[A-Z?]++\*|pro\*|0\*)?(?:-[0-9]++)?")
 _UNKNOWN_TAG = "X"
 _STTS_TAG = re.compile(r"\(\$\((?=(?:##\S*+)?[ \t]++(?:[^\s()]++|[()])\))")
 _OPENING_AS_WORD = re.compile(
-    r"\((\(|-LRB-|\$-LRB-)[ \t]++\(\)|\((?!(?:TOP|V?ROOT|S1)\s)([^\s()]++)[ \t]++\(\)(?!\))"
+    r"""\( (?: ( \( | -LRB- | \$-LRB- | (?<=\)[ ]\() [^\s()]++ ) [ \t]++ \(\)
+             | (?! (?:TOP|V?ROOT|S1) \s ) ( [^\s()]++ ) [ \t]++ \(\) (?!\))  # not a failed parse
+           )""",
+    re.VERBOSE,
 )
 _CLOSING_AS_WORD = re.compile(r"\((\)|[^\s()]++)[ \t]++\)\)")
 _TAGS_OF_CLOSING = {")", "-RRB-", "$-LRB-"}
