@@ -24,14 +24,13 @@ _AFTER_TAB = re.compile(r"^(\([^\t\n]*+)(?<=\))\t(?!\s*+\([^\s()]++\s)(.*)", re.
 
 
 def is_discbracket(text: str) -> bool:
-    leaves = LEAF.findall(_without_tabs(opening(text)))
+    leaves = LEAF.findall(_tidied(opening(text)))
     placed = [found for leaf in leaves if (found := re.search(r"\s([0-9]++)=", leaf))]
     return 2 * len(placed) > len(leaves) and (len(placed) > 1 or placed[0][1] == "0")
 
 
 def find(text: str) -> Iterator[Found]:
-    text = _BRACKET_AS_WORD.sub(lambda found: escape_brackets(found[0]), _without_tabs(text))
-    return brackets.find_as_written(escape_raw_brackets(text))
+    return brackets.find_as_written(_tidied(text))
 
 
 def parse(original: str, options: Options) -> Sentence | None:
@@ -51,6 +50,11 @@ def parse(original: str, options: Options) -> Sentence | None:
     ]
     tree = continuous(_nodes(sentence.tree), options.heads)
     return Sentence(tree, empty_elements=elements) if tree else None
+
+
+def _tidied(text: str) -> str:
+    text = _BRACKET_AS_WORD.sub(lambda found: escape_brackets(found[0]), _without_tabs(text))
+    return escape_raw_brackets(text)
 
 
 def _without_tabs(text: str) -> str:
