@@ -42,7 +42,8 @@ def test_conllu_is_always_one_dependency_tree_over_the_words():
     trees = random_trees(Random(8), 200, empties=True)
     sentences = conllu.parse("\n".join(to_conllu(tree, ENGLISH) for tree in trees))
     for tree, sentence in zip(trees, sentences, strict=True):
-        assert [token["form"] for token in sentence] == [normalize("NFC", w) for w in tree.words()]
+        forms = [normalize("NFC", word).strip() or "_" for word in tree.words()]
+        assert [token["form"] for token in sentence] == forms
         assert [token["deprel"] for token in sentence].count("root") == 1
         assert size(sentence.to_tree()) == len(sentence)
 
