@@ -37,6 +37,9 @@ _COINDEX = re.compile(r"(?<=.)-([0-9]{1,9})(?=[-=]|$)")
 _BINARIZED = re.compile(r"[|^]<")  # as in NLTK's NP|<JJ-NN> and NP^<S>
 _FEATURES = re.compile(r"(.+?)##(.*)##(.*)")  # as in SPMRL's NC##lem=moth|n=s##
 _ENCLOSED_WORD = re.compile(r"(?!-NONE-|CODE\))([^\s()]++)\) ?\)")
+_PLAIN_LEAF = re.compile(
+    rf"(?!CODE )([A-Z]{{1,9}}) ([^\s)]{{1,{limits.MAX_TOKEN_CHARACTERS}}})\)([ )]*)"
+)
 _HEAD_MARKS = ("HD", "H")
 _HEAD_MARK = re.compile(r"-HD?\b")
 _TAG_WITH_HEAD_MARK = re.compile(r"([^-]+)-(HD?)")
@@ -147,6 +150,8 @@ def _under_root(tree: Tree) -> Tree:
 
 
 def _analyse(text: str, dialect: Dialect, empties: bool) -> _Piece:
+    if dialect is Dialect.PENN and (plain := _PLAIN_LEAF.fullmatch(text)):  # most pieces are
+        return plain[1], plain[2], plain[3].count(")"), None, None
     inside, bracket, after = text.partition(")")
     # Where no word can stand, any kind of space is layout: web pages indent with no-break ones.
     tokens = split_tokens(inside) if bracket else inside.split()
