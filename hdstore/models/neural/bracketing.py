@@ -7,32 +7,25 @@ from math import log
 
 import numpy as np
 
+from hdstore.models.neural.decoding import ForestBuilder, Way
 from hdstore.models.neural.mixture import Bracket, Mixed, Mixture, brackets_of
 from hdstore.models.neural.parts import Chain, Pair, parts_of
-from hdstore.parser.array_forest import ArrayForest
 from hdstore.parser.array_kbest import k_best_trees
 from hdstore.trees.tree import ROOT, Tree
-
-_Way = tuple[float, int, int]  # a log weight, and two child nodes or -1
 
 
 class Bracketing:
     def __init__(self, mixture: Mixture) -> None:
         self.mixture, self._brackets = mixture, mixture.brackets()
-        self._built = built = _build(mixture, self._brackets)
-        nodes = len(built.nodes)
-        self.forest = ArrayForest.scored(
-            np.array(built.edges), np.array(built.weights), nodes, root=nodes - 1
-        )
+        self._built = _build(mixture, self._brackets)
+        self.forest = self._built.forest()
 
     def k_best(self, k: int) -> list[tuple[Tree, float]]:
-        """Each with its log weight."""
         starts, labels = np.array(self._built.nodes).T
         names, tokens = list(self._built.labels), self.mixture.sentence.tokens
         return k_best_trees(self.forest, starts, labels, names, tokens, k)
 
     def parts(self, tree: Tree) -> Iterator[tuple[str, float, tuple[int, int]]]:
-        """Each bracket of a tree in words, with its log weight and its span."""
         words, _, pairs = parts_of(tree, dependency=False)
         for span, chain in sorted(pairs.items()):
             for bracket in brackets_of(span, chain):
@@ -45,37 +38,30 @@ def _quoted(words: Sequence[str]) -> str:
     return '"{}"'.format(" ".join(words if len(words) < 4 else [words[0], "…", words[-1]]))
 
 
-class _Builder:
+class _Builder(ForestBuilder):
     def __init__(self) -> None:
+        super().__init__()
         self.labels: dict[str, int] = {}
         self.nodes: list[tuple[int, int]] = []  # start and label
-        self.edges: list[tuple[int, int, int]] = []
-        self.weights: list[float] = []
 
-    def node(self, start: int, label: str | None, ways: Sequence[_Way]) -> int:
-        node = len(self.nodes)
+    def add(self, start: int, label: str | None, ways: Sequence[Way]) -> int:
         number = -1 if label is None else self.labels.setdefault(label, len(self.labels))
         self.nodes.append((start, number))
-        self.edges += [(node, left, right) for _, left, right in ways]
-        self.weights += [weight for weight, _, _ in ways]
-        return node
+        return self.node(ways)
 
     def any_of(self, start: int, nodes: Sequence[int]) -> int:
         if len(nodes) == 1:
             return nodes[0]
-        return self.node(start, None, [(0.0, node, -1) for node in nodes])
+        return self.add(start, None, [(0.0, node, -1) for node in nodes])
 
     def phrase(self, start: int, chain: Chain, weight: float, inside: int) -> int:
         for label in reversed(chain):
-            inside, weight = self.node(start, label, [(weight, inside, -1)]), 0.0
+            inside, weight = self.add(start, label, [(weight, inside, -1)]), 0.0
         return inside
 
 
 def _build(mixture: Mixture, brackets: Mixed[Bracket]) -> _Builder:
-    """A *child* is a word or a phrase, and a *run* is a child, or a child and then a run.
-
-    So each tree has one derivation, and the sum over derivations is the sum over trees.
-    """
+    """A *child* is a word or a phrase, and a *run* is a child, or a child and then a run."""
     forest, words = _Builder(), len(mixture.tags)
     chains = _candidate_chains(brackets, mixture.opinion.labels.chains)
     top = mixture.opinion.likely_pairs().get((0, words))
@@ -88,11 +74,11 @@ def _build(mixture: Mixture, brackets: Mixed[Bracket]) -> _Builder:
         for start in range(end - 1, earliest.get(end, end - 1) - 1, -1):
             if is_word := start == end - 1:
                 tags = mixture.tags[start].candidates().items()
-                leaves = [forest.node(start, tag, [(log(p), -1, -1)]) for tag, p in tags]
+                leaves = [forest.add(start, tag, [(log(p), -1, -1)]) for tag, p in tags]
                 inside = forest.any_of(start, leaves)
             else:
                 ways = [(0.0, child, runs[split]) for split, child in children[start]]
-                inside = forest.node(start, None, ways)
+                inside = forest.add(start, None, ways)
             phrases = [
                 forest.phrase(start, chain, weight, inside)
                 for chain in chains.get((start, end), ())
@@ -103,7 +89,7 @@ def _build(mixture: Mixture, brackets: Mixed[Bracket]) -> _Builder:
                 child = runs[start] if is_word else forest.any_of(start, phrases)
                 children[start].append((end, child))
     # Doubt about which phrase the whole sentence is should not leave it with none.
-    forest.node(0, ROOT, [(0.0, node, -1) for node in (phrases if top else [runs[0]])])
+    forest.add(0, ROOT, [(0.0, node, -1) for node in (phrases if top else [runs[0]])])
     return forest
 
 

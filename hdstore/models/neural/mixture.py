@@ -15,6 +15,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from hdstore.models.markov.decoding import BracketMarginals
+from hdstore.models.markov.dependency.model import ArcMarginals
 from hdstore.models.neural.parts import Chain, Opinion, Pair
 from hdstore.parser.results import Sentence
 
@@ -54,7 +55,11 @@ class Mixed(Generic[_Part]):
 
 class Mixture:
     def __init__(
-        self, sentence: Sentence, opinion: Opinion, marginals: BracketMarginals | None, share: float
+        self,
+        sentence: Sentence,
+        opinion: Opinion,
+        marginals: BracketMarginals | ArcMarginals | None,
+        share: float,
     ) -> None:
         self.sentence, self.opinion, self.marginals, self._share = (
             sentence,
@@ -82,7 +87,11 @@ class Mixture:
         for pair, chain, probability in self.opinion.labelled_pairs():
             for bracket in brackets_of(pair, chain):
                 network[bracket] += probability
-        return Mixed(network, self.marginals.brackets if self.marginals else None, self._share)
+        return Mixed(network, getattr(self.marginals, "brackets", None), self._share)
+
+    def arcs(self) -> Mixed[Arc]:
+        network = {(*pair, chain[0]): p for pair, chain, p in self.opinion.labelled_pairs()}
+        return Mixed(network, getattr(self.marginals, "arcs", None), self._share)
 
 
 def brackets_of(span: Pair, chain: Chain) -> list[Bracket]:

@@ -7,6 +7,7 @@ nothing of which sentences are likely, so P(tree) takes P(sentence) from the mar
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from math import exp, inf
 from random import Random
@@ -15,9 +16,12 @@ from sqlalchemy import Connection
 
 from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.models.conditional import chart_of_parses, constant_factors
-from hdstore.models.markov.model import MarkovModel
+from hdstore.models.markov.dependency.model import DependencyModel
+from hdstore.models.markov.phrases import PhraseModel
 from hdstore.models.markov.scoring import scorable
+from hdstore.models.neural.attaching import Attaching
 from hdstore.models.neural.bracketing import Bracketing
+from hdstore.models.neural.decoding import Decoder
 from hdstore.models.neural.mixture import Mixture
 from hdstore.models.neural.network import best_device
 from hdstore.models.neural.schema import neural_file
@@ -25,7 +29,7 @@ from hdstore.models.neural.storage import read_network
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence, log_product
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.corpus import head_finder
+from hdstore.store.corpus import head_finder, holds_dependencies
 from hdstore.store.sqlite.connections import driver
 from hdstore.trees.tree import Tree
 
@@ -38,9 +42,13 @@ class NeuralModel:
         self._reporter = reporter
         self._share = _read_share(connection)
         self._network = read_network(driver(connection)).to(best_device())
-        if self._network.labels.dependency:
-            raise HdstoreError("the neural model cannot parse dependencies yet; use --model markov")
-        self._markov = MarkovModel(connection, reporter)
+        dependency = holds_dependencies(connection)
+        self._markov = (DependencyModel if dependency else PhraseModel)(connection, reporter)
+        if self._network.labels.dependency != dependency:
+            raise StoreError(
+                "the neural model was trained on another kind of tree than the store now counts. "
+                "Run `hdstore train neural` again"
+            )
         self._finder = head_finder(connection)
         self._decoder_of = lru_cache(1)(lambda sentence: next(self._decoders([sentence])))
 
@@ -51,21 +59,29 @@ class NeuralModel:
                 "Use -k N for the N best, or an exact model such as --model headdep."
             )
         with announce_compilation(self._reporter):
-            return [_result(decoder, k) for decoder in self._decoders(sentences)]
+            results = [_result(decoder, k) for decoder in self._decoders(sentences)]
+        if not isinstance(self._markov, DependencyModel):
+            return results
+        # Lemmas and features come from the counts.
+        trees = iter(self._markov.annotated([one.tree for each in results for one in each.parses]))
+        return [
+            replace(each, parses=tuple(replace(one, tree=next(trees)) for one in each.parses))
+            for each in results
+        ]
 
-    def _decoders(self, sentences: Sequence[Sentence]) -> Iterator[Bracketing]:
+    def _decoders(self, sentences: Sequence[Sentence]) -> Iterator[Decoder]:
+        decoder = Attaching if self._network.labels.dependency else Bracketing
         opinions = self._network.opinions([sentence.tokens for sentence in sentences])
         for each in zip(sentences, opinions, self._markov.marginals(sentences), strict=True):
-            yield Bracketing(Mixture(*each, self._share))
+            yield decoder(Mixture(*each, self._share))
 
     def score(self, tree: Tree) -> float:
-        return log_product(self.factors(tree)) if scorable(tree) else -inf
+        return log_product(self.factors(tree)) if self._seen(tree) else -inf
 
     def factors(self, tree: Tree) -> list[Factor]:
         """One for each part, with both opinions of it; then 1 / Z, and P(sentence)."""
-        pruned = scorable(tree)
-        if pruned is None:
-            raise InputError("the neural model needs a tree with words, each under its own tag")
+        if (pruned := self._seen(tree)) is None:
+            raise InputError("the neural model needs a tree of the store's kind, with tagged words")
         words = tuple(pruned.words())
         with announce_compilation(self._reporter):
             decoder = self._decoder_of(Sentence(words))
@@ -85,6 +101,13 @@ class NeuralModel:
             factors += constant_factors(_SOURCE, "P(sentence) by markov", mixture.logprob, whole)
         return factors
 
+    def _seen(self, tree: Tree) -> Tree | None:
+        seen = scorable(tree)
+        try:
+            return seen if seen and (not self._network.labels.dependency or seen.arcs()) else None
+        except InputError:
+            return None
+
     def chart(self, sentence: Sentence) -> list[ChartEntry]:
         return chart_of_parses(self.parse([sentence], _CHARTED_PARSES)[0], self._finder)
 
@@ -95,7 +118,7 @@ class NeuralModel:
         )
 
 
-def _result(decoder: Bracketing, k: int) -> ParseResult:
+def _result(decoder: Decoder, k: int) -> ParseResult:
     total, log_total = decoder.mixture.logprob, decoder.forest.log_total()
     parses = tuple(
         Parse(tree, None if total is None else total + share, exp(share))

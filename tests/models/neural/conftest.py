@@ -36,7 +36,13 @@ def trained(encoder, empty_store, tmp_path_factory):
 
 
 @pytest.fixture
-def store(trained, tmp_path):
-    """A trained store of phrase-structure trees, in the working folder of `cli`."""
-    with hdstore.open(shutil.copy(trained(), tmp_path / "hdstore.db")) as opened:
+def dependency():
+    """Whether `store` is of dependency trees. A test's parameter of this name overrides it."""
+    return False
+
+
+@pytest.fixture
+def store(trained, dependency, tmp_path):
+    """A trained store, in the working folder of `cli`."""
+    with hdstore.open(shutil.copy(trained(dependency), tmp_path / "hdstore.db")) as opened:
         yield opened

@@ -3,6 +3,7 @@
 from random import Random
 
 from hdstore.progress import Reporter
+from hdstore.trees.annotation import Annotation
 from hdstore.trees.dependencies import dependency_tree
 from hdstore.trees.reading import read_tree
 from hdstore.trees.writing import to_conllu
@@ -35,12 +36,13 @@ def arc_tree(words):
         ["DET", "NOUN", "VERB", "DET", "NOUN", "ADP", "DET", "NOUN"],
         [2, 3, 0, 5, 3, 8, 8, head],
         ["det", "nsubj", "root", "det", "obj", "case", "det", relation],
+        [Annotation(lemma=word.upper()) for word in words],
     )
 
 
 def toy_treebank(count, dependency=False):
     if dependency:
-        return "".join(to_conllu(arc_tree(words)) for words in toy_sentences(count))
+        return "\n".join(to_conllu(arc_tree(words)) for words in toy_sentences(count))
     return "\n".join(str(phrase_tree(words)) for words in toy_sentences(count))
 
 

@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 from hdstore.models.markov.decoding import BracketMarginals
+from hdstore.models.neural.attaching import Attaching
 from hdstore.models.neural.bracketing import Bracketing
 from hdstore.models.neural.mixture import Mixture
 from hdstore.models.neural.parts import Labels, Opinion, parts_of
 from hdstore.parser.results import Sentence
+from hdstore.trees.dependencies import dependency_tree, head_fault
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import ROOT, Tree
 from tests.models.neural.support import arc_tree, toy_sentences
@@ -112,3 +114,56 @@ def test_the_sentence_has_a_phrase_if_the_network_doubts_only_which():
 
 def test_given_tags_are_kept_even_if_no_model_knows_them():
     assert best({}, Sentence(("a", "b"), ("V", "X"))) == read_tree("(TOP (V a) (X b))")
+
+
+def attaching(words, arcs, tags=None):
+    """`arcs` has the probabilities of root, a and b for each dependent and head."""
+    labels = Labels(True, ("N", "V"), (("root",), ("a",), ("b",)))
+    tags = np.array(tags or [[1.0, 0.0]] * len(words))
+    opinion = Opinion(labels, tags, np.array(list(arcs)), np.array(list(arcs.values())))
+    return Attaching(Mixture(Sentence(words), opinion, None, 0.6))
+
+
+def is_projective_tree(heads):
+    spans = [sorted(arc) for arc in enumerate(heads, 1)]
+    crosses = any(a < c < b < d for (a, b), (c, d) in product(spans, spans))
+    return heads.count(0) == 1 and not crosses and not head_fault(heads)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_forest_of_arcs_holds_each_projective_tree_once(seed):
+    random, words = Random(seed), tuple("vwxyz"[: 5 - seed % 5])
+    positions = range(1, len(words) + 1)
+    arcs = {
+        (word, head): [p, 0.05, 0] if head == 0 else [0.05, p, 0.1 * (word == 2)]
+        for word, head in product(positions, (0, *positions))
+        if head != word and (head == word - 1 or random.random() < 0.7)
+        for p in [random.uniform(0.05, 0.3)]
+    }
+    decoder = attaching(words, arcs, [[0.3, 0.7]] + [[1.0, 0.0]] * (len(words) - 1))
+    choices = [
+        [
+            (head, relation, p)
+            for (dependent, head), row in arcs.items()
+            for relation, p in zip(("root", "a", "b"), row, strict=True)
+            if dependent == word and p and (relation == "root") == (head == 0)
+        ]
+        for word in positions
+    ]
+    expected = {}
+    for (tag, of_tag), *picked in product([("N", 0.3), ("V", 0.7)], *choices):
+        heads, relations, chances = zip(*picked, strict=True)
+        if is_projective_tree(heads):
+            tree = dependency_tree(words, [tag] + ["N"] * len(words[1:]), heads, relations)
+            expected[tree] = of_tag * prod(chances)
+    found = decoder.k_best(10_000)
+    assert len(found) == len(expected)
+    assert {tree: exp(weight) for tree, weight in found} == pytest.approx(expected, rel=1e-3)
+    assert decoder.forest.log_total() == pytest.approx(log(fsum(expected.values())), abs=1e-3)
+
+
+def test_where_the_likely_arcs_cross_most_are_kept():
+    arcs = {(1, 3): [0, 0.6, 0], (2, 4): [0, 0, 0.9], (3, 4): [0, 0.9, 0], (4, 0): [1, 0, 0]}
+    ((tree, _),) = attaching(tuple("wxyz"), arcs).k_best(1)
+    found = [(arc.head_position, arc.relation) for arc in tree.arcs()]
+    assert found == [(2, "a"), (4, "b"), (4, "a"), (0, "root")]
