@@ -67,10 +67,11 @@ class Vocabulary:
         """Takes the (word, tag) pairs that are new to the lexicon, or gone from it."""
         by_tag: Counter[tuple[str, int]] = Counter()
         by_class: Counter[tuple[str, str | None, int]] = Counter()
-        for word, tag in zip(words.tolist(), tags.tolist(), strict=True):
-            chain = self._classes[word]
-            by_tag.update([(name, tag) for name in chain])
-            by_class.update(zip(chain, [None, *chain], range(len(chain)), strict=False))
+        chains = (tuple(self._classes[word]) for word in words.tolist())
+        for (chain, tag), n in Counter(zip(chains, tags.tolist(), strict=True)).items():
+            for depth, name in enumerate(chain):
+                by_tag[name, tag] += n
+                by_class[name, chain[depth - 1] if depth else None, depth] += n
         self._connection.executemany(
             "UPDATE markov_word SET tags = tags + ? WHERE id = ?",
             ((sign * n, word) for word, n in Counter(words.tolist()).items()),
