@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from math import log
 from random import Random
 
+import numpy as np
 import pytest
 
 from hdstore.errors import StoreError
@@ -253,7 +254,10 @@ def test_a_users_mark_is_counted_with(database, opened):
 def test_check_finds_a_fault_of_the_counter(make_database, monkeypatch):
     def one_short(trees):
         for factor, found in events.tree_events(trees):
-            yield factor, events.select(found, slice(int(factor == "sibling"), None))
+            yield (
+                factor,
+                events.select(found, np.arange(int(factor == "sibling"), len(found["node"]))),
+            )
 
     monkeypatch.setattr(counter, "tree_events", one_short)
     assert check(make_database(ATE)) == ["markov_count: differs from the nodes for level 21"]
