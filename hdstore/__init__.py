@@ -15,12 +15,15 @@ if TYPE_CHECKING:
     from hdstore.evaluation.parseval import evaluate
     from hdstore.evaluation.scores import DependencyScores, Scores
     from hdstore.explanation import Explanation
-    from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult
+    from hdstore.grammars.checking import GrammarCheck
+    from hdstore.models.grammar.storage import StoredGrammar
+    from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
     from hdstore.progress import Reporter
     from hdstore.store.corpus import Treebank
     from hdstore.store.fetching.catalog import PublicTreebank, public_treebanks
     from hdstore.store.loading.treebanks import LoadSummary
     from hdstore.store.querying.rows import Rows
+    from hdstore.store.querying.shown import ShownTree
     from hdstore.text.penn import tokenize
     from hdstore.trees.dependencies import dependency_tree
     from hdstore.trees.reading import read_tree
@@ -35,6 +38,7 @@ __all__ = [
     "Explanation",
     "Factor",
     "Fetched",
+    "GrammarCheck",
     "HdstoreError",
     "InputError",
     "LoadSummary",
@@ -45,8 +49,11 @@ __all__ = [
     "Reporter",
     "Rows",
     "Scores",
+    "Sentence",
+    "ShownTree",
     "Store",
     "StoreError",
+    "StoredGrammar",
     "Tree",
     "Treebank",
     "dependency_tree",
@@ -63,7 +70,6 @@ __all__ = [
 # Each name is imported when it is first used, so that `import hdstore` takes no time.
 _HOMES = {
     "api": ("Store", "open", "open_sample"),
-    "text.penn": ("tokenize",),
     "api.fetching": ("Fetched",),
     "errors": ("HdstoreError", "InputError", "StoreError"),
     "evaluation.attachment": ("evaluate_dependencies",),
@@ -71,12 +77,16 @@ _HOMES = {
     "evaluation.parseval": ("evaluate",),
     "evaluation.scores": ("DependencyScores", "Scores"),
     "explanation": ("Explanation",),
-    "parser.results": ("ChartEntry", "Factor", "Parse", "ParseResult"),
+    "grammars.checking": ("GrammarCheck",),
+    "models.grammar.storage": ("StoredGrammar",),
+    "parser.results": ("ChartEntry", "Factor", "Parse", "ParseResult", "Sentence"),
     "progress": ("Reporter",),
     "store.corpus": ("Treebank",),
     "store.fetching.catalog": ("PublicTreebank", "public_treebanks"),
     "store.loading.treebanks": ("LoadSummary",),
     "store.querying.rows": ("Rows",),
+    "store.querying.shown": ("ShownTree",),
+    "text.penn": ("tokenize",),
     "trees.dependencies": ("dependency_tree",),
     "trees.reading": ("read_tree",),
     "trees.tree": ("Arc", "Phrase", "Tree"),

@@ -14,7 +14,7 @@ This page is generated from `--help` by `python -m tests.cli.reference`.
 
 | Topic | Rule |
 |---|---|
-| The store | `--db PATH`, else `$HDSTORE_DB`, else `./hdstore.db`. Only `load` and \
+| The store | `--db PATH`, else `$HDSTORE_DB`, else `./hdstore.db`. Only `load`, `fetch` and \
 `grammar import` create one. With no store named and none in the folder, commands that only read \
 use the bundled sample, and say so. |
 | Streams | Results go to stdout, in UTF-8 whatever the locale. Notices and progress go to \

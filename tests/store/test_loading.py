@@ -34,6 +34,7 @@ CASES = json.loads((Path(__file__).parents[1] / "data/inputs/cases.json").read_t
 VIEWS_OF_ALL_TREES = {
     "arcs",
     "empty_elements",
+    "function_events",
     "nodes",
     "sentences",
     "tokens",
