@@ -1,48 +1,44 @@
-"""Compiling with Numba, once for each installation."""
+"""Kernels: functions that Numba compiles, once for each installation.
 
-from collections.abc import Callable, Iterator
+Importing Numba and setting it up takes longer than parsing a page. So an in-place kernel is kept as
+an object file that LLVM alone can load, and `compiler.py` is imported only to make one.
+"""
+
+import ctypes
+import marshal
+import os
+import sys
+import threading
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, cached_property, update_wrapper
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 from zlib import crc32
 
-from numba import config, njit, types
-from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+import numpy as np
 
 from hdstore.errors import HdstoreError
 from hdstore.progress import Reporter
+from hdstore.resources import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+ENTRY = "entry"  # the one function of an object file; it takes the tuple of a kernel's arguments
 
-@cache
-def _fingerprint(folder: Path) -> int:
-    return crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+# Counting references to array arguments would cost more than the work in the inner loops.
+_IN_PLACE = {"_nrt": False, "error_model": "numpy"}
+_NUMBER_TYPES: dict[str, tuple[type, ...]] = {
+    "float64": (float,),
+    "boolean": (bool, np.bool_),  # before the integers, of which a bool is one
+    "int64": (int, np.integer),
+    "float32": (np.float32,),
+}
 
-
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Loads machine code without first setting up the compiler, which takes half a second."""
-
-    def _index_key(self, sig: object, codegen: object) -> object:
-        """Numba watches only a kernel's own file, but its neighbours' code is compiled into it."""
-        folder = Path(self._py_func.__code__.co_filename).parent
-        return super()._index_key(sig, codegen), _fingerprint(folder)
-
-    def load_overload(self, sig: object, target_context: object) -> object:
-        try:
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except Exception:  # such as a cache that another version wrote: compile afresh
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: object, data: object) -> None:
-        with suppress(OSError):  # such as a full disk: the next process compiles again
-            super().save_overload(sig, data)
+_loading = threading.RLock()
+_listeners: list[Reporter] = []
+_announced = threading.Event()
 
 
 @overload
@@ -50,35 +46,24 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """`njit`, cached on disk where there is a folder to write to."""
+    """`njit`, cached on disk. It may make arrays, and so it needs Numba whenever it runs."""
     if function is None:
         return lambda function: kernel(function, **options)
-    dispatcher = njit(**options)(function)
-    with suppress(RuntimeError):  # no folder to write to: compile in every process
-        dispatcher._cache = _QuickCache(function)
-    return dispatcher
-
-
-# Counting references to array arguments would cost more than the work in the inner loops.
-_IN_PLACE = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return _Kernel(function, lambda: _compiler.cached_dispatcher(function, options, _announce))
 
 
 def in_place_kernel(function: Function) -> Function:
-    """A kernel that fills its caller's arrays and makes none of its own."""
-    return kernel(nogil=True, **_IN_PLACE)(function)
+    """A kernel that fills its caller's arrays and makes none of its own. It releases the GIL.
+
+    It takes arrays, numbers and tuples of these, and returns only numbers.
+    """
+    return cast(Function, _InPlaceKernel(function))
 
 
 def subroutine(function: Function, **options: Any) -> Function:
-    """A part of an in-place kernel; Python cannot call it."""
-    if config.DISABLE_JIT:
-        raise HdstoreError("NUMBA_DISABLE_JIT is set, but this model runs only compiled; unset it")
-    dispatcher = njit(no_cpython_wrapper=True, **_IN_PLACE, **options)(function)
-    template = dispatcher.get_call_template
-    # Numba would compile it again for each constant and each width of integer that it is given.
-    dispatcher.get_call_template = lambda arguments, keywords: template(
-        [types.int64 if isinstance(one, types.Integer) else one for one in arguments], keywords
-    )
-    return cast(Function, dispatcher)
+    """A part of a kernel; Python cannot call it."""
+    options |= _IN_PLACE
+    return cast(Function, _Deferred(function, lambda: _compiler.Subroutine(function, options)))
 
 
 def inlined(function: Function) -> Function:
@@ -86,23 +71,178 @@ def inlined(function: Function) -> Function:
     return subroutine(function, forceinline=True, fastmath={"reassoc", "contract"})
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    announced = False
-
-    def __init__(self, reporter: Reporter) -> None:
-        self._reporter = reporter
-
-    def on_start(self, _: object) -> None:
-        if not _Announcer.announced:
-            _Announcer.announced = True
-            self._reporter.notice("Compiling the parser for this machine; this happens only once.")
-
-    def on_end(self, _: object) -> None:
-        """Only the start is news."""
+def intrinsic(function: Callable[..., Any]) -> Any:
+    """A subroutine that writes its own LLVM code. It sees a constant argument as a literal."""
+    return _Deferred(function, lambda: _compiler.intrinsic(prefer_literal=True)(function))
 
 
 @contextmanager
 def announce_compilation(reporter: Reporter) -> Iterator[None]:
     """Gives one notice if a kernel called in this block is not yet in the cache."""
-    with event.install_listener("numba:compile", _Announcer(reporter)):
+    _listeners.append(reporter)
+    try:
         yield
+    finally:
+        _listeners.remove(reporter)
+
+
+def _announce() -> None:
+    for reporter in _listeners[-1:]:
+        if not _announced.is_set():
+            _announced.set()
+            reporter.notice("Compiling the parser for this machine; this happens only once.")
+
+
+class LazyModule:
+    """A module that is imported when a name in it is first used."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(import_module(self._name), name)
+
+
+_compiler = LazyModule("hdstore.parser.compiler")
+
+
+class _Deferred:
+    """Stands for an object of Numba's, which is made when it is first needed."""
+
+    def __init__(self, function: Callable[..., Any], make: Callable[[], Any]) -> None:
+        update_wrapper(self, function)
+        self._function, self._make = function, make
+
+    @cached_property
+    def _made(self) -> Any:
+        return self._make()
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks this of each global that a kernel names."""
+        return _compiler.type_of(self._made)
+
+
+class _Kernel(_Deferred):
+    def __call__(self, *arguments: Any) -> Any:
+        return self._made(*arguments)
+
+
+class _InPlaceKernel(_Deferred):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, lambda: _compiler.Subroutine(function, _IN_PLACE))
+        self._entries: dict[Hashable, Callable[[object], Any]] = {}
+
+    def __call__(self, *arguments: Any) -> Any:
+        signature = _signature(arguments)
+        entry = self._entries.get(signature)
+        if entry is None:
+            with _loading:
+                entry = self._entries.get(signature) or self._load(signature, arguments)
+                self._entries[signature] = entry
+        return entry(arguments)
+
+    def _load(self, signature: Hashable, arguments: tuple[Any, ...]) -> Callable[[object], Any]:
+        source = Path(self._function.__code__.co_filename)
+        variant = repr((str(source), self._function.__qualname__, signature, _machine()))
+        name = f"{source.stem}.{crc32(variant.encode()):08x}.kernel"
+        files = [folder / name for folder in _cache_folders(source.parent)]
+        key = variant, fingerprint(source.parent)
+        code = _read(files, key)
+        if code is None:
+            compilable = self._made
+            _announce()
+            code = _compiler.object_file(compilable, arguments)
+            _write(files, key, code)
+        return _link(*code)
+
+
+def _signature(values: tuple[Any, ...]) -> Hashable:
+    """All that the machine code assumes about these values."""
+    return getattr(values, "_fields", ()), *[
+        (value.dtype, value.ndim, (flags := value.flags).c_contiguous, flags.writeable)
+        if isinstance(value, np.ndarray)
+        else _signature(value)
+        if isinstance(value, tuple)
+        else number_type(value)
+        for value in values
+    ]
+
+
+def number_type(value: object) -> str:
+    """The name of the type in which a kernel takes this number."""
+    for name, kinds in _NUMBER_TYPES.items():
+        if isinstance(value, kinds):
+            return name
+    raise TypeError(f"a kernel takes arrays, numbers and tuples, and not {type(value).__name__}")
+
+
+@cache
+def fingerprint(folder: Path) -> int:
+    """Of the code that may go into a kernel: that of its folder, and the compiler's own."""
+    own = map(Path(__file__).with_name, ("compiled.py", "compiler.py", "vectors.py"))
+    paths = {*folder.glob("*.py"), *own}
+    return crc32(b"".join(path.read_bytes() for path in sorted(paths)))
+
+
+@cache
+def _machine() -> tuple[object, ...]:
+    import llvmlite.binding as llvm
+
+    processor = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    with suppress(RuntimeError):  # LLVM cannot tell them on every system
+        processor.append(llvm.get_host_cpu_features().flatten())
+    settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
+    return processor, settings, sys.implementation.cache_tag, llvm.llvm_version_info
+
+
+def _cache_folders(source: Path) -> list[Path]:
+    if named := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(named)]
+    folders = [source / "__pycache__"]
+    with suppress(RuntimeError):  # there is no home folder
+        folders.append(cache_folder() / "kernels")
+    return folders
+
+
+def _read(files: list[Path], key: tuple[str, int]) -> Any:
+    for file in files:
+        with suppress(OSError):
+            stored = file.read_bytes()
+            # Damaged machine code would end the process, or worse.
+            if stored[4:] and stored[:4] == crc32(stored[4:]).to_bytes(4):
+                stored_key, code = marshal.loads(stored[4:])
+                if stored_key == key:
+                    return code
+    return None
+
+
+def _write(files: list[Path], key: tuple[str, int], code: Any) -> None:
+    """Writes the first file that it can. If there is none, the next process compiles again."""
+    content = marshal.dumps((key, code))
+    for file in files:
+        with suppress(OSError):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(crc32(content).to_bytes(4) + content)
+            return
+
+
+def _link(object_file: bytes, imports: list[str]) -> Callable[[object], Any]:
+    """The entry of an object file, which calls the functions named in `imports`."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    if not all(map(llvm.address_of_symbol, imports)):
+        _compiler.set_up()  # Numba supplies what Python and the C library do not
+        if missing := [name for name in imports if not llvm.address_of_symbol(name)]:
+            raise HdstoreError(f"a compiled kernel needs {missing[0]}, which this system lacks")
+    engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
+    engine.finalize_object()
+    entry = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object)(
+        engine.get_function_address(ENTRY)
+    )
+    engine.detach()  # the code stays for as long as the process
+    return entry

@@ -7,9 +7,9 @@ run 32 floats at a time and finish one by one.
 from collections.abc import Iterator
 from typing import Any
 
-from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic
+from hdstore.parser.compiled import LazyModule, intrinsic
+
+ir, cgutils, types = map(LazyModule, ("llvmlite.ir", "numba.core.cgutils", "numba.core.types"))
 
 LANES = 8  # floats in a vector
 
@@ -39,7 +39,7 @@ def _each_vector(
         ]
 
 
-@intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
+@intrinsic
 def dot(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, width: Any) -> Any:
     """a[i : i + n] @ b[j : j + n], `width` floats at a time."""
     if not isinstance(width, types.IntegerLiteral):
@@ -64,7 +64,7 @@ def dot(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, width: Any) -> Any:
     return types.float32(a, types.int64, b, types.int64, types.int64, width), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def add_scaled(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, factor: Any) -> Any:
     """a[i : i + n] += factor * b[j : j + n]"""
 
@@ -80,7 +80,7 @@ def add_scaled(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, factor: Any)
     return types.void(a, types.int64, b, types.int64, types.int64, types.float32), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def add_product(typing: Any, a: Any, i: Any, b: Any, j: Any, c: Any, k: Any, n: Any) -> Any:
     """a[i : i + n] += b[j : j + n] * c[k : k + n]"""
 
@@ -93,7 +93,7 @@ def add_product(typing: Any, a: Any, i: Any, b: Any, j: Any, c: Any, k: Any, n: 
     return types.void(a, types.int64, b, types.int64, c, types.int64, types.int64), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def multiply(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any) -> Any:
     """a[i : i + n] *= b[j : j + n]"""
 
@@ -107,7 +107,7 @@ def multiply(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any) -> Any:
     return types.void(a, types.int64, b, types.int64, types.int64), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def clear(typing: Any, a: Any, i: Any, n: Any) -> Any:
     """a[i : i + n] = 0"""
 
