@@ -57,14 +57,14 @@ class Treebanks(OpenStore):
         """The treebanks and their sizes."""
         from hdstore.store.corpus import treebanks
 
-        with self.database.reading() as connection:
+        with self.database.reading_raw() as connection:
             return treebanks(connection)
 
     def trees(self, *names: str, max_length: int | None = None) -> Iterator[Tree]:
         """The cleaned trees of the named treebanks, or of all, in load order."""
         from hdstore.store.corpus import stored_trees
 
-        with self.database.reading() as connection:
+        with self.database.reading_raw() as connection:
             yield from (stored.tree for stored in stored_trees(connection, names, max_length))
 
     def export(

@@ -10,7 +10,8 @@ from hdstore.models.functions.tagger import FunctionTagger
 from hdstore.models.registry import ModelChoice
 from hdstore.models.tokenizer.orthography import Orthography
 from hdstore.progress import Reporter
-from hdstore.store.database import Database, driver
+from hdstore.store.database import Database
+from hdstore.store.sqlite.connections import take_snapshot
 from hdstore.store.sqlite.failures import explained
 from hdstore.trees.heads import HeadFinder
 
@@ -24,7 +25,7 @@ class Session:
         self._models: dict[ModelChoice, Model] = {}
         self._version = database.version()
         self._open = ExitStack()
-        self.connection = self._open.enter_context(database.reading())
+        self.connection = self._open.enter_context(database.reading_raw())
 
     def model(self, choice: ModelChoice) -> Model:
         if choice not in self._models:
@@ -39,23 +40,22 @@ class Session:
 
     @cached_property
     def orthography(self) -> Orthography:
-        return Orthography(driver(self.connection))
+        return Orthography(self.connection)
 
     @cached_property
     def function_tagger(self) -> FunctionTagger:
-        return FunctionTagger(driver(self.connection), self.head_finder)
+        return FunctionTagger(self.connection, self.head_finder)
 
     def is_current(self) -> bool:
         return self._database.version() == self._version
 
     def pause(self) -> None:
         """Gives up the snapshot, which would keep the write-ahead log from being emptied."""
-        driver(self.connection).commit()
+        self.connection.commit()
 
     def resume(self) -> bool:
         """Takes a new snapshot, and says whether it is the state that the models were read from."""
-        driver(self.connection).execute("BEGIN")
-        driver(self.connection).execute("PRAGMA schema_version").fetchall()
+        take_snapshot(self.connection)
         return self.is_current()
 
     def close(self) -> None:

@@ -10,9 +10,8 @@ from hdstore.errors import InputError
 from hdstore.progress import SILENT, Reporter
 
 if TYPE_CHECKING:
-    from sqlalchemy import Connection
-
     from hdstore.models.base import Model
+    from hdstore.store.sqlite.connections import AnyConnection
 
 DEFAULT_MODEL = "markov"
 EXACT_MODELS = ("pcfg", "parent", "headdep", "headhead")
@@ -48,37 +47,37 @@ class ModelChoice:
     def name(self) -> str:
         return self.grammar or self.model or DEFAULT_MODEL
 
-    def build(self, connection: Connection, reporter: Reporter = SILENT) -> Model:
+    def build(self, connection: AnyConnection, reporter: Reporter = SILENT) -> Model:
         """The model, reading through `connection` for as long as it lives."""
         builder = _grammar if self.grammar is not None else MODELS[self.name]
         return builder(self, connection, reporter)
 
 
-def _markov(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+def _markov(choice: ModelChoice, connection: AnyConnection, reporter: Reporter) -> Model:
     from hdstore.models.markov.model import MarkovModel
 
     return MarkovModel(connection, reporter, fast=choice.fast)
 
 
-def _exact(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+def _exact(choice: ModelChoice, connection: AnyConnection, reporter: Reporter) -> Model:
     from hdstore.models.exact.model import ExactModel
 
     return ExactModel(connection, choice.name, smoothing=choice.smoothing, reporter=reporter)
 
 
-def _latent(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+def _latent(choice: ModelChoice, connection: AnyConnection, reporter: Reporter) -> Model:
     from hdstore.models.latent.model import LatentModel
 
     return LatentModel(connection, reporter)
 
 
-def _reranked(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+def _reranked(choice: ModelChoice, connection: AnyConnection, reporter: Reporter) -> Model:
     from hdstore.models.reranked.model import RerankedModel
 
     return RerankedModel(connection, reporter)
 
 
-def _neural(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+def _neural(choice: ModelChoice, connection: AnyConnection, reporter: Reporter) -> Model:
     from hdstore.models.neural.extra import require_extra
     from hdstore.models.trained import require_trained
 
@@ -89,13 +88,13 @@ def _neural(choice: ModelChoice, connection: Connection, reporter: Reporter) -> 
     return NeuralModel(connection, reporter)
 
 
-def _grammar(choice: ModelChoice, connection: Connection, reporter: Reporter) -> Model:
+def _grammar(choice: ModelChoice, connection: AnyConnection, reporter: Reporter) -> Model:
     from hdstore.models.grammar.model import GrammarModel
 
     return GrammarModel(connection, choice.name)
 
 
-MODELS: dict[str, Callable[[ModelChoice, Connection, Reporter], Model]] = {
+MODELS: dict[str, Callable[[ModelChoice, AnyConnection, Reporter], Model]] = {
     DEFAULT_MODEL: _markov,
     **dict.fromkeys(EXACT_MODELS, _exact),
     "latent": _latent,

@@ -4,14 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection
-
 from hdstore.errors import InputError, StoreError
 from hdstore.progress import Reporter
 from hdstore.store.database import Database
 from hdstore.store.schema import clustered, number, string, text_key
 from hdstore.store.sqlite.bulk import insert_rows
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 
 trained_model = clustered("trained_model", text_key("name"), number("seed"), number("trees"))
 trained_file = clustered("trained_file", text_key("model"), text_key("sha256"), string("path"))
@@ -32,11 +30,11 @@ class Provenance:
     files: dict[str, str]  # each file's path, by the hash of its content
 
 
-def counted_files(connection: Connection) -> dict[str, str]:
+def counted_files(connection: AnyConnection) -> dict[str, str]:
     return dict(driver(connection).execute(_COUNTED_FILES))
 
 
-def provenance(connection: Connection, model: str) -> Provenance | None:
+def provenance(connection: AnyConnection, model: str) -> Provenance | None:
     """None if `model`, which is 'latent', 'reranker' or 'neural', has not been trained."""
     raw = driver(connection)
     row = raw.execute("SELECT seed, trees FROM trained_model WHERE name = ?", (model,)).fetchone()
@@ -53,7 +51,7 @@ def require_trainable(database: Database, seed: int) -> None:
             pass
 
 
-def require_trained(connection: Connection, model: str, reporter: Reporter) -> None:
+def require_trained(connection: AnyConnection, model: str, reporter: Reporter) -> None:
     """Refuses a model that was never trained, and gives notice of one that is out of date."""
     title = "the reranker" if model == "reranker" else f"the {model} model"
     seen = provenance(connection, model)
@@ -73,7 +71,7 @@ def require_trained(connection: Connection, model: str, reporter: Reporter) -> N
 
 
 def replace_model(
-    connection: Connection,
+    connection: AnyConnection,
     model: str,
     source: Provenance,
     rows: Iterable[tuple[str, Iterable[Sequence[Any]]]],

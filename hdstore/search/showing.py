@@ -51,7 +51,7 @@ def concordance(searcher: Searcher, text: str, limit: int, bindings: bool) -> Co
 
 
 def _stored(db: Database, ids: Iterable[int]) -> list[StoredTree]:
-    with db.reading() as connection:
+    with db.reading_raw() as connection:
         return list(stored_trees(connection, ids=ids))
 
 
@@ -75,6 +75,6 @@ def _read(text: str) -> Iterator[Tree]:
 
 
 def _as_given(db: Database, trees: Iterable[Tree]) -> list[ShownTree]:
-    with db.reading() as connection:
+    with db.reading_raw() as connection:
         heads = head_finder(connection)
     return [ShownTree(tree, heads) for tree in trees]

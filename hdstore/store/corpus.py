@@ -3,13 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select
-
 from hdstore.errors import InputError, StoreError
 from hdstore.limits import MAX_TREE_WORDS
-from hdstore.store import schema
 from hdstore.store.sqlite.bulk import as_json
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.annotation import Sentence
 from hdstore.trees.formats.base import Format
 from hdstore.trees.formats.table import FORMATS
@@ -17,6 +14,22 @@ from hdstore.trees.heads import DependencyHeads, HeadFinder, HeadRules
 from hdstore.trees.reading import as_brackets, read_original
 from hdstore.trees.tree import Tree
 
+_TREEBANKS = """
+    SELECT treebank.name, count(DISTINCT file.id), count(tree.id), coalesce(sum(tree.length), 0),
+        held_out, group_concat(DISTINCT head_rules.name)
+    FROM treebank LEFT JOIN file ON file.treebank_id = treebank.id
+    LEFT JOIN head_rules ON head_rules.id = file.head_rules_id
+    LEFT JOIN tree ON tree.file_id = file.id
+    GROUP BY treebank.id
+    ORDER BY treebank.id
+"""
+# `+ 0` makes SQLite scan `tree` by id, so that the rows stream with no sort.
+_TREES = """
+    SELECT tree.id, treebank.name, tree.name, tree.original, tree.file_id
+    FROM tree JOIN file ON file.id = tree.file_id + 0 JOIN treebank ON treebank.id = treebank_id
+    WHERE {}
+    ORDER BY tree.id
+"""
 # Where counted files head one rule in different ways, the last row, and so the latest file, wins.
 _COUNTED_HEADS = """
     SELECT rule.text, rule.head_slot
@@ -92,29 +105,15 @@ def rule_text(label: str, children: Iterable[str]) -> str:
     return " ".join((label, "->", *children))
 
 
-def treebanks(connection: Connection) -> list[Treebank]:
+def treebanks(connection: AnyConnection) -> list[Treebank]:
     """Every treebank, in the order in which they were first loaded."""
-    treebank, file, tree, head_rules = schema.treebank, schema.file, schema.tree, schema.head_rules
-    sizes = (
-        select(
-            treebank.c.name,
-            func.count(file.c.id.distinct()),
-            func.count(tree.c.id),
-            func.coalesce(func.sum(tree.c.length), 0),
-            treebank.c.held_out,
-            func.group_concat(head_rules.c.name.distinct()),
-        )
-        .select_from(treebank.outerjoin(file).outerjoin(head_rules).outerjoin(tree))
-        .group_by(treebank.c.id)
-        .order_by(treebank.c.id)
-    )
     return [
         Treebank(name, files, trees, words, bool(held_out), heads)
-        for name, files, trees, words, held_out, heads in connection.execute(sizes)
+        for name, files, trees, words, held_out, heads in driver(connection).execute(_TREEBANKS)
     ]
 
 
-def treebank_ids(connection: Connection, names: Iterable[str]) -> list[int]:
+def treebank_ids(connection: AnyConnection, names: Iterable[str]) -> list[int]:
     known = dict(driver(connection).execute("SELECT name, id FROM treebank ORDER BY id"))
     try:
         return [known[name] for name in names]
@@ -124,38 +123,33 @@ def treebank_ids(connection: Connection, names: Iterable[str]) -> list[int]:
 
 
 def stored_trees(
-    connection: Connection,
+    connection: AnyConnection,
     names: Iterable[str] | None = None,
     max_length: int | None = None,
     counted_only: bool = False,
     ids: Iterable[int] | None = None,
 ) -> Iterator[StoredTree]:
     """The trees of the named treebanks, or of all, in load order. `ids` keeps only those."""
-    tree, file, treebank = schema.tree, schema.file, schema.treebank
-    # `+ 0` makes SQLite scan `tree` by id, so that the rows stream with no sort.
-    trees = (
-        select(tree.c.id, treebank.c.name, tree.c.name, tree.c.original, tree.c.file_id)
-        .select_from(tree.join(file, file.c.id == tree.c.file_id + 0).join(treebank))
-        .order_by(tree.c.id)
-    )
+    conditions = ["NOT held_out" if counted_only else "TRUE"]
+    values: list[object] = []
     if chosen := treebank_ids(connection, names or ()):
-        trees = trees.where(treebank.c.id.in_(chosen))
+        conditions.append(f"treebank.id IN ({', '.join(map(str, chosen))})")
     if max_length is not None:
-        trees = trees.where(tree.c.length <= min(max_length, MAX_TREE_WORDS))
-    if counted_only:
-        trees = trees.where(treebank.c.held_out == 0)
+        conditions.append("tree.length <= ?")
+        values.append(min(max_length, MAX_TREE_WORDS))
     if ids is not None:
-        wanted = func.json_each(as_json(map(int, ids))).table_valued("value")
-        trees = trees.where(tree.c.id.in_(select(wanted.c.value)))
+        conditions.append("tree.id IN (SELECT value FROM json_each(?))")
+        values.append(as_json(map(int, ids)))
+    trees = driver(connection).execute(_TREES.format(" AND ".join(conditions)), values)
     by_file = origins(connection)
-    for tree_id, treebank_name, name, original, file_id in connection.execute(trees):
+    for tree_id, treebank_name, name, original, file_id in trees:
         origin = by_file[file_id]
         finder = DependencyHeads() if origin.format.dependencies else origin.heads.head_index
         sentence = origin.read(tree_id, original)
         yield StoredTree(tree_id, treebank_name, name, sentence, original, origin.format, finder)
 
 
-def origins(connection: Connection) -> dict[int, Origin]:
+def origins(connection: AnyConnection) -> dict[int, Origin]:
     """By the id of the file."""
     head_rules, found = stored_head_rules(connection), {}
     for file_id, format, rules_id, counted in driver(connection).execute(_FILES):
@@ -166,18 +160,18 @@ def origins(connection: Connection) -> dict[int, Origin]:
     return found
 
 
-def holds_dependencies(connection: Connection) -> bool:
+def holds_dependencies(connection: AnyConnection) -> bool:
     """Whether the counted trees are dependency trees."""
     leading = driver(connection).execute(_LEADING_FILE).fetchone()
     return bool(leading and leading[1])
 
 
-def stored_head_rules(connection: Connection) -> dict[int, HeadRules]:
-    rows = connection.execute(select(schema.head_rules))
+def stored_head_rules(connection: AnyConnection) -> dict[int, HeadRules]:
+    rows = driver(connection).execute("SELECT id, name, text FROM head_rules")
     return {rules_id: HeadRules.from_text(text, name) for rules_id, name, text in rows}
 
 
-def head_finder(connection: Connection) -> HeadFinder:
+def head_finder(connection: AnyConnection) -> HeadFinder:
     """Heads a rule as the counts do, and an unseen one by the latest counted file's head rules.
 
     The finder reads nothing more from the store, so it may outlive the connection.

@@ -7,7 +7,7 @@ import sqlite3
 import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -18,10 +18,12 @@ from hdstore.store.sqlite.connections import (
     Mode,
     beside,
     connect,
+    connect_with_cache,
     copy_store,
     driver,
     engine_for,
     is_writable,
+    take_snapshot,
     traceless_mode,
 )
 from hdstore.store.sqlite.failures import explained
@@ -82,9 +84,19 @@ class Database:
         """One snapshot of the store, whatever is written meanwhile."""
         self._require_open()
         with self.guarding(), explained(self.path), self._readers.begin() as connection:
-            driver(connection).execute("BEGIN")
-            # SQLite takes the snapshot at the first read, not at BEGIN.
-            driver(connection).execute("PRAGMA schema_version").fetchall()
+            take_snapshot(driver(connection))
+            yield connection
+
+    @contextmanager
+    def reading_raw(self) -> Iterator[sqlite3.Connection]:
+        """The same through sqlite3 alone."""
+        self._require_open()
+        with (
+            self.guarding(),
+            explained(self.path),
+            closing(connect_with_cache(self.path, self._reading_mode())) as connection,
+        ):
+            take_snapshot(connection)
             yield connection
 
     @contextmanager
@@ -203,7 +215,7 @@ class Database:
                 self._close_watcher()  # Windows cannot remove an open file
             self.path.unlink()
 
-    # SQLAlchemy is slow to import, and a command that only calls `connect` never needs it.
+    # SQLAlchemy is slow to import, and a command that reads through sqlite3 never needs it.
     @cached_property
     def _readers(self) -> Engine:
         return engine_for(self.path, self._reading_mode)

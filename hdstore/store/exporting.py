@@ -3,12 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from sqlalchemy import Connection
-
 from hdstore.errors import InputError
 from hdstore.store.corpus import StoredTree, stored_trees, treebank_ids
 from hdstore.store.database import Database
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.formats.conllu import read_block
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import ROOT, Tree, unbroken
@@ -41,7 +39,7 @@ def export(
         raise InputError(
             f"the {format} format has no place for traces and function tags; leave out --original"
         )
-    with database.reading() as connection:
+    with database.reading_raw() as connection:
         trees = stored_trees(connection, names, max_length)
         if format == "heads":
             yield _head_rules(connection, names)
@@ -51,7 +49,7 @@ def export(
             yield from (_text(stored, format, original) for stored in trees)
 
 
-def _head_rules(connection: Connection, names: Iterable[str]) -> str:
+def _head_rules(connection: AnyConnection, names: Iterable[str]) -> str:
     """Those of a treebank's latest file, if its files differ."""
     chosen = treebank_ids(connection, names)
     latest = dict(driver(connection).execute(_HEAD_RULES))

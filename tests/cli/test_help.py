@@ -58,6 +58,19 @@ def test_help_imports_nothing_heavy():
     assert "Commands:" in done.stdout
 
 
+def test_parsing_imports_nothing_that_only_writing_or_compiling_needs(make_database, examples):
+    path = make_database(examples / "arrow.mrg").path
+    script = (
+        "import sys; from hdstore.cli.main import run;"
+        "run(['parse', 'time flies', '--db', *sys.argv[1:]]);"
+        "print(*{'alembic', 'numba', 'scipy', 'sqlalchemy'} & set(sys.modules))"
+    )
+    for _ in range(2):  # the first may compile
+        done = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True)
+    tree, imported = done.stdout.splitlines()
+    assert (tree[:4], imported) == ("(TOP", "")
+
+
 def test_version(cli):
     assert cli("--version").stdout == f"hdstore {hdstore.__version__}\n"
 

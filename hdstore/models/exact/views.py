@@ -14,10 +14,9 @@ from operator import attrgetter
 from random import Random
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from sqlalchemy import Connection
-
 from hdstore.errors import StoreError
 from hdstore.store.database import driver
+from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.store.versions.views import replaced_views
 
 Row = tuple[Any, ...]
@@ -51,7 +50,7 @@ NEVER_SEEN = Estimate(0.0, 0)
 
 
 class Views:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: AnyConnection) -> None:
         self.connection = driver(connection)
         self.replaced = replaced_views(connection)
 

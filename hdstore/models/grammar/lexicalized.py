@@ -8,14 +8,13 @@ views, where one for each combination of dependents would be exponentially many.
 from collections import defaultdict
 from functools import cache
 
-from sqlalchemy import Connection
-
 from hdstore.errors import InputError
 from hdstore.grammars.grammar import Grammar, Names, Production, head_word, plain
 from hdstore.grammars.shapes import HOLE, bracket
 from hdstore.models.exact.views import Views
 from hdstore.models.grammar.treebank import children_of, require_counts
 from hdstore.parser.rules import Symbol, Word
+from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.trees.tree import ROOT
 
 # For each model, the view of its dependents, and what they are conditioned on.
@@ -25,7 +24,7 @@ _DEPENDENTS = {
 }
 
 
-def lexicalized_grammar(connection: Connection, model: str) -> Grammar:
+def lexicalized_grammar(connection: AnyConnection, model: str) -> Grammar:
     if model not in _DEPENDENTS:
         raise InputError(f"{model!r} cannot be a grammar; choose pcfg, headdep or headhead")
     views = Views(connection)

@@ -7,8 +7,6 @@ from functools import cached_property
 from itertools import accumulate
 from random import Random
 
-from sqlalchemy import Connection
-
 from hdstore.errors import InputError
 from hdstore.grammars.analysis import partition_function
 from hdstore.grammars.brackets import spell_out
@@ -22,6 +20,7 @@ from hdstore.parser.results import Factor, Sentence
 from hdstore.parser.rules import ChartGrammar, Rule, Symbol, Word
 from hdstore.parser.sampling import Growth, draw_tree
 from hdstore.parser.unfolding import Weights, unfold
+from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.text.words import normalize
 from hdstore.trees.tree import ROOT, Tree
 
@@ -31,7 +30,7 @@ _LAST_RESORT = -1e6
 
 
 class GrammarModel(ForestModel):
-    def __init__(self, connection: Connection, name: str) -> None:
+    def __init__(self, connection: AnyConnection, name: str) -> None:
         self._grammar = load_grammar(connection, name)
         self._plain, self._shown = spell_out(self._grammar)
 

@@ -53,7 +53,7 @@ def _store(db: Database, name: str, grammar: Grammar, replace: bool, task: str) 
 
 
 def list_grammars(db: Database) -> list[StoredGrammar]:
-    with db.reading() as connection:
+    with db.reading_raw() as connection:
         return stored.list_grammars(connection)
 
 
@@ -63,7 +63,7 @@ def remove_grammar(db: Database, name: str) -> None:
 
 
 def get_grammar(db: Database, name: str | None, normalize: bool = False) -> Grammar:
-    with db.reading() as connection:
+    with db.reading_raw() as connection:
         grammar = (
             treebank_pcfg(connection) if name is None else stored.load_grammar(connection, name)
         )
@@ -98,7 +98,7 @@ def export_headdep(
     db: Database, *, smoothing: bool = True, words: Sequence[str] | None = None
 ) -> Iterator[str]:
     """The `headdep` model as a Prolog program."""
-    with db.reading() as connection:
+    with db.reading_raw() as connection:
         yield from headdep_dcg(connection, smoothing, words)
 
 
@@ -142,7 +142,7 @@ def _cnf(
     if model != "pcfg" and (name is not None or heads is not None):
         raise InputError(f"{model} has the treebanks' own rules and heads; name no others with it")
     finder: HeadFinder | None = None if heads is None else HeadRules.load(heads).head_index
-    with db.reading() as connection:
+    with db.reading_raw() as connection:
         if name is not None:
             grammar = stored.load_grammar(connection, name)
         elif model == "pcfg":

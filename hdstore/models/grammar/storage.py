@@ -3,15 +3,12 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select, text
-
 from hdstore.errors import InputError, StoreError
 from hdstore.grammars.brackets import gives_one_tree
 from hdstore.grammars.grammar import Grammar, Production
 from hdstore.grammars.shapes import read_shape, shape_text
-from hdstore.models.grammar import schema as tables
 from hdstore.parser.rules import Symbol, Word
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 
 
 class StoredGrammar(NamedTuple):
@@ -22,17 +19,17 @@ class StoredGrammar(NamedTuple):
     words: int
 
 
-def list_grammars(connection: Connection, name: str | None = None) -> list[StoredGrammar]:
+def list_grammars(connection: AnyConnection, name: str | None = None) -> list[StoredGrammar]:
     query = f"SELECT {', '.join(StoredGrammar._fields)} FROM grammars"
     query += " ORDER BY name" if name is None else " WHERE name = :name"
-    return [StoredGrammar(*row) for row in connection.execute(text(query), {"name": name})]
+    return [StoredGrammar(*row) for row in driver(connection).execute(query, {"name": name})]
 
 
-def grammar_names(connection: Connection) -> list[str]:
-    return list(connection.scalars(select(tables.grammar.c.name).order_by(tables.grammar.c.name)))
+def grammar_names(connection: AnyConnection) -> list[str]:
+    return [name for (name,) in driver(connection).execute("SELECT name FROM grammar ORDER BY 1")]
 
 
-def save_grammar(connection: Connection, name: str, grammar: Grammar, replace: bool) -> None:
+def save_grammar(connection: AnyConnection, name: str, grammar: Grammar, replace: bool) -> None:
     if not name.strip() or not name.isprintable():
         raise InputError(f"{name!r} cannot name a grammar; give another with --name")
     if name in grammar_names(connection):
@@ -42,20 +39,20 @@ def save_grammar(connection: Connection, name: str, grammar: Grammar, replace: b
                 "Pass --replace to replace it, or --name to keep both"
             )
         delete_grammar(connection, name)
-    grammar_id, first_id = (
-        (connection.scalar(select(func.max(table.c.id))) or 0) + 1
-        for table in (tables.grammar, tables.production)
-    )
-    connection.execute(insert(tables.grammar).values(id=grammar_id, name=name, start=grammar.start))
+    raw = driver(connection)
+    grammar_id = raw.execute(
+        "INSERT INTO grammar (name, start) VALUES (?, ?)", (name, grammar.start)
+    ).lastrowid
+    (first_id,) = raw.execute("SELECT coalesce(max(id), 0) + 1 FROM production").fetchone()
     numbered = list(enumerate(grammar.productions, first_id))
-    driver(connection).executemany(
+    raw.executemany(
         "INSERT INTO production (id, grammar_id, lhs, p, shape) VALUES (?, ?, ?, ?, ?)",
         (
             (number, grammar_id, lhs, p, None if shape is None else shape_text(shape))
             for number, (lhs, _, p, shape) in numbered
         ),
     )
-    driver(connection).executemany(
+    raw.executemany(
         "INSERT INTO production_child (production_id, slot, symbol, is_word) VALUES (?, ?, ?, ?)",
         (
             (number, slot, *((symbol.text, 1) if isinstance(symbol, Word) else (symbol, 0)))
@@ -65,7 +62,7 @@ def save_grammar(connection: Connection, name: str, grammar: Grammar, replace: b
     )
 
 
-def load_grammar(connection: Connection, name: str) -> Grammar:
+def load_grammar(connection: AnyConnection, name: str) -> Grammar:
     grammar_id, start = _find(connection, name)
     children: defaultdict[int, list[Symbol]] = defaultdict(list)
     for number, symbol, is_word in driver(connection).execute(
@@ -96,24 +93,23 @@ def _production(lhs: str, rhs: list[Symbol], p: object, shape: str | None) -> Pr
     return Production(lhs, tuple(rhs), p, None if shape is None else read_shape(shape, len(rhs)))
 
 
-def delete_grammar(connection: Connection, name: str) -> None:
+def delete_grammar(connection: AnyConnection, name: str) -> None:
     grammar_id, _ = _find(connection, name)
-    own = tables.production.c.grammar_id == grammar_id
-    child_of_own = tables.production_child.c.production_id.in_(
-        select(tables.production.c.id).where(own)
-    )
-    connection.execute(delete(tables.production_child).where(child_of_own))
-    connection.execute(delete(tables.production).where(own))
-    connection.execute(delete(tables.grammar).where(tables.grammar.c.id == grammar_id))
+    for rows in (
+        "production_child WHERE production_id IN (SELECT id FROM production WHERE grammar_id = ?)",
+        "production WHERE grammar_id = ?",
+        "grammar WHERE id = ?",
+    ):
+        driver(connection).execute(f"DELETE FROM {rows}", (grammar_id,))
 
 
-def _find(connection: Connection, name: str) -> tuple[int, str]:
+def _find(connection: AnyConnection, name: str) -> tuple[int, str]:
     names = grammar_names(connection)
     if name not in names:
         known = f"The store has: {', '.join(names)}. " if names else ""
         raise StoreError(
             f"there is no grammar named '{name}'. {known}`hdstore grammar import FILE` adds one"
         )
-    columns = tables.grammar.c
-    found = connection.execute(select(columns.id, columns.start).where(columns.name == name)).one()
-    return found.id, found.start
+    query = "SELECT id, start FROM grammar WHERE name = ?"
+    ((grammar_id, start),) = driver(connection).execute(query, (name,))
+    return grammar_id, start

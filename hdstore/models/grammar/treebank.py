@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from sqlalchemy import Connection
-
 from hdstore.errors import InputError, StoreError
 from hdstore.grammars.grammar import Grammar, Production
 from hdstore.grammars.notations.prolog.rules import CYCLE_GUARD
 from hdstore.models.exact.lexicon import SmoothedLexicon
 from hdstore.models.exact.views import Row, Views
 from hdstore.parser.rules import Symbol, Word
+from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.text.words import normalize
 from hdstore.trees.tree import ROOT
 from hdstore.trees.writing import prolog_atom
@@ -52,7 +51,7 @@ node(Tag, {0}, [Tag,[Word]], P) -->
 """
 
 
-def treebank_pcfg(connection: Connection) -> Grammar:
+def treebank_pcfg(connection: AnyConnection) -> Grammar:
     """The `pcfg` view: relative frequencies, with the root's rules first."""
     rows = Views(connection).select("pcfg", ["label", "rule", "word", "p"])
     require_counts(rows)
@@ -65,7 +64,7 @@ def treebank_pcfg(connection: Connection) -> Grammar:
 
 
 def headdep_dcg(
-    connection: Connection, smoothing: bool, words: Sequence[str] | None = None
+    connection: AnyConnection, smoothing: bool, words: Sequence[str] | None = None
 ) -> Iterator[str]:
     """A self-contained DCG. With `words`, its tables hold only what those words need."""
     views = Views(connection)

@@ -8,7 +8,6 @@ from math import exp, inf
 from random import Random
 
 import numpy as np
-from sqlalchemy import Connection
 
 from hdstore.errors import HdstoreError
 from hdstore.models.latent import decoding
@@ -21,14 +20,14 @@ from hdstore.models.trained import require_trained
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.tree import ROOT, Tree
 
 _RULE_VIEW, _WORD_VIEW = "latent_rules_smoothed", "latent_words_smoothed"
 
 
 class LatentModel:
-    def __init__(self, connection: Connection, reporter: Reporter = SILENT) -> None:
+    def __init__(self, connection: AnyConnection, reporter: Reporter = SILENT) -> None:
         require_trained(connection, "latent", reporter)
         self._reporter = reporter
         self._product = GrammarProduct(driver(connection))

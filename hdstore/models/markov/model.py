@@ -8,13 +8,10 @@ from math import exp, inf
 from random import Random
 from typing import Self, cast
 
-from sqlalchemy import Connection
-
 from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.levels import are_for_dependencies, check_settings, read_levels
 from hdstore.models.markov.sampling import Sampler
-from hdstore.models.markov.schema import markov_symbol
 from hdstore.models.markov.scoring import Scorer
 from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
@@ -23,8 +20,7 @@ from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.forest import log_sum
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.sqlite.connections import driver
-from hdstore.store.sqlite.deltas import is_empty
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.tree import Tree
 
 
@@ -36,7 +32,7 @@ class MarkovModel(ABC):
     _scorer: Scorer
     _WHAT_A_TREE_IS = "a tree with words, each under its own tag"
 
-    def __new__(cls, connection: Connection, *_: object, **__: object) -> Self:
+    def __new__(cls, connection: AnyConnection, *_: object, **__: object) -> Self:
         if are_for_dependencies(read_levels(driver(connection))):
             from hdstore.models.markov.dependency.model import DependencyModel
 
@@ -46,11 +42,12 @@ class MarkovModel(ABC):
         return cast(Self, object.__new__(PhraseModel))
 
     def __init__(
-        self, connection: Connection, reporter: Reporter = SILENT, fast: bool = False
+        self, connection: AnyConnection, reporter: Reporter = SILENT, fast: bool = False
     ) -> None:
         self._reporter = reporter
         self._levels = read_levels(driver(connection))
-        if not self._levels or is_empty(driver(connection), markov_symbol):
+        any_symbol = driver(connection).execute("SELECT 1 FROM markov_symbol LIMIT 1").fetchall()
+        if not self._levels or not any_symbol:
             raise StoreError("the store has no counted trees; add some with `hdstore load PATH`")
         check_settings(driver(connection))
         self._views = ShareViews(connection, self._levels)
@@ -135,7 +132,7 @@ class MarkovModel(ABC):
         """The (start, end, label) of the phrases and tags with a posterior over `threshold`."""
 
     @abstractmethod
-    def _read(self, connection: Connection, fast: bool) -> None:
+    def _read(self, connection: AnyConnection, fast: bool) -> None:
         """Sets up the symbols, the estimates, the scorer and the search."""
 
     @abstractmethod

@@ -5,7 +5,6 @@ from dataclasses import replace
 from math import inf
 
 import numpy as np
-from sqlalchemy import Connection
 
 from hdstore.models.markov.coarse_grammar import read_coarse_model
 from hdstore.models.markov.decoding import BracketMarginals, Decoder
@@ -18,6 +17,7 @@ from hdstore.models.markov.scoring import PhraseScorer, scorable
 from hdstore.models.markov.search import Beams, Search
 from hdstore.parser.results import ChartEntry, Parse, ParseResult, Sentence
 from hdstore.store.corpus import head_finder
+from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.trees.tree import ROOT, Tree
 
 DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, edge=2e-4, head=2e-4)
@@ -30,7 +30,7 @@ _SPARE_DERIVATIONS = 50
 
 
 class PhraseModel(MarkovModel):
-    def _read(self, connection: Connection, fast: bool) -> None:
+    def _read(self, connection: AnyConnection, fast: bool) -> None:
         self._beams = FAST_BEAMS if fast else DEFAULT_BEAMS
         self._symbols, grammar, neighbours = read_coarse_model(self._views, self._levels)
         self._estimates = EstimateCache(self._views, self._levels, self._symbols)

@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sqlalchemy import Connection
 
 from hdstore.errors import StoreError
 from hdstore.models.markov.kernel.factors import FACTORS
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.levels import Level
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.store.versions.views import replaced_views
 
 # The factors that each view holds. Any other factor is read from markov_shares.
@@ -42,7 +41,7 @@ class SeenEvent(NamedTuple):
 
 
 class ShareViews:
-    def __init__(self, connection: Connection, levels: Mapping[str, Sequence[Level]]) -> None:
+    def __init__(self, connection: AnyConnection, levels: Mapping[str, Sequence[Level]]) -> None:
         self.connection = driver(connection)
         self.replaced = [name for name in replaced_views(connection) if name.startswith("markov_")]
         others = [name for name in FACTORS if not any(name in held for held in VIEWS.values())]

@@ -1,14 +1,19 @@
 """Moves many rows between Python and SQLite without a statement for each."""
 
+from __future__ import annotations
+
 import gc
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Table
+
+if TYPE_CHECKING:
+    from sqlalchemy import Table
 
 # Many rows to a statement cost far less than a statement for each row.
 _ROWS_A_STATEMENT = 500

@@ -7,7 +7,7 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, cast
+from typing import TYPE_CHECKING, Literal, Union, cast
 
 from hdstore.errors import StoreError
 
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 # "immutable" reads the file alone: it takes no lock, and makes no -wal or -shm file.
 Mode = Literal["ro", "rw", "rwc", "immutable"]
+
+# Writers have SQLAlchemy's. Most readers have sqlite3's, and so need not wait for that import.
+AnyConnection = Union[sqlite3.Connection, "Connection"]
 
 _OLDEST_SQLITE = (3, 35)  # the first with RETURNING and MATERIALIZED
 _READER_CACHE_KIB = 16_000
@@ -67,23 +70,34 @@ def _uri(path: Path) -> str:
     return f"file://{location}" if location.startswith("/") else f"file:////{location}"
 
 
+def connect_with_cache(path: Path, mode: Mode) -> sqlite3.Connection:
+    """A connection for long work, which keeps many pages in memory."""
+    connection = connect(path, mode)
+    cache = _WRITER_CACHE_KIB if mode == "rw" else _READER_CACHE_KIB
+    connection.execute(f"PRAGMA cache_size = -{cache}")
+    return connection
+
+
 def engine_for(path: Path, mode: Callable[[], Mode]) -> Engine:
     """Unpooled, so that no pragma, authorizer or temporary table outlives its user."""
     from sqlalchemy import NullPool, create_engine
 
-    def creator() -> sqlite3.Connection:
-        chosen = mode()
-        connection = connect(path, chosen)
-        cache = _WRITER_CACHE_KIB if chosen == "rw" else _READER_CACHE_KIB
-        connection.execute(f"PRAGMA cache_size = -{cache}")
-        return connection
-
-    return create_engine("sqlite://", creator=creator, poolclass=NullPool)
+    return create_engine(
+        "sqlite://", creator=lambda: connect_with_cache(path, mode()), poolclass=NullPool
+    )
 
 
-def driver(connection: Connection) -> sqlite3.Connection:
+def driver(connection: AnyConnection) -> sqlite3.Connection:
     """The sqlite3 connection underneath, in the same transaction, for hot loops."""
+    if isinstance(connection, sqlite3.Connection):
+        return connection
     return cast(sqlite3.Connection, connection.connection.driver_connection)
+
+
+def take_snapshot(connection: sqlite3.Connection) -> None:
+    connection.execute("BEGIN")
+    # SQLite takes the snapshot at the first read, not at BEGIN.
+    connection.execute("PRAGMA schema_version").fetchall()
 
 
 def copy_store(path: Path, destination: Path) -> None:
@@ -94,8 +108,7 @@ def copy_store(path: Path, destination: Path) -> None:
             closing(connect(path, traceless_mode(path))) as source,
             closing(connect(partial, "rwc")) as copy,
         ):
-            source.execute("BEGIN")
-            source.execute("SELECT count(*) FROM sqlite_master").fetchall()
+            take_snapshot(source)
             source.backup(copy, pages=_PAGES_BETWEEN_SIGNAL_CHECKS, progress=lambda *_: None)
         partial.replace(destination)
     finally:

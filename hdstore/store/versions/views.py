@@ -10,7 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from hdstore.resources import QUERIES
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -50,7 +50,7 @@ def install_views(connection: Connection) -> None:
     raw.executemany("INSERT INTO installed_view (name, definition) VALUES (?, ?)", shipped.items())
 
 
-def replaced_views(connection: Connection) -> list[str]:
+def replaced_views(connection: AnyConnection) -> list[str]:
     """The names under which the user has put a view or table of their own."""
     raw = driver(connection)
     present = _present(raw)
