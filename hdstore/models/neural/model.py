@@ -12,8 +12,6 @@ from functools import lru_cache
 from math import exp, inf
 from random import Random
 
-from sqlalchemy import Connection
-
 from hdstore.errors import HdstoreError, InputError, StoreError
 from hdstore.models.conditional import chart_of_parses, constant_factors
 from hdstore.models.markov.dependency.model import DependencyModel
@@ -30,7 +28,7 @@ from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence, log_product
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import head_finder, holds_dependencies
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.tree import Tree
 
 _SOURCE = neural_file.name  # where a factor comes from
@@ -38,7 +36,7 @@ _CHARTED_PARSES = 200
 
 
 class NeuralModel:
-    def __init__(self, connection: Connection, reporter: Reporter = SILENT) -> None:
+    def __init__(self, connection: AnyConnection, reporter: Reporter = SILENT) -> None:
         self._reporter = reporter
         self._share = _read_share(connection)
         self._network = read_network(driver(connection)).to(best_device())
@@ -128,7 +126,7 @@ def _result(decoder: Decoder, k: int) -> ParseResult:
     return ParseResult(decoder.mixture.sentence.tokens, "ok", parses, total)
 
 
-def _read_share(connection: Connection) -> float:
+def _read_share(connection: AnyConnection) -> float:
     query = "SELECT value FROM settings WHERE name = 'neural_share' AND value BETWEEN 0 AND 1"
     if (row := driver(connection).execute(query).fetchone()) is None:
         raise StoreError(
