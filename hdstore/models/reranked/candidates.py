@@ -11,9 +11,11 @@ from hdstore.models.latent import decoding
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.product import Analysis, GrammarProduct
 from hdstore.models.markov.model import MarkovModel
+from hdstore.models.reranked.arcs import ArcDecomposition, ArcDescriber
+from hdstore.models.reranked.features import Describer
 from hdstore.models.reranked.pieces import Decomposition, Piece
 from hdstore.parser.results import ParseResult, Sentence
-from hdstore.trees.heads import HeadFinder
+from hdstore.trees.heads import DependencyHeads, HeadFinder
 from hdstore.trees.tree import Tree
 
 MARKOV_CANDIDATES = 50
@@ -24,6 +26,7 @@ FLATTENING = 0.5
 _SENTENCES_AT_ONCE = 50
 
 # The columns of `Candidates.scores`. A log probability is relative to the best candidate's.
+# The brackets of a dependency tree are its arcs.
 SCORES = (
     "markov",  # log P(tree)
     "markov brackets",  # the sum of its brackets' posteriors among markov's candidates
@@ -41,6 +44,7 @@ class Candidates:
     scores: Doubles  # [trees, SCORES]
     pieces: list[Piece]  # those in which the trees differ
     counts: Ints  # [trees, pieces]
+    describer: Describer
 
 
 class FirstStage:
@@ -52,6 +56,7 @@ class FirstStage:
         self._markov = markov
         self._latent = latent
         self._finder = finder
+        self.of_dependencies = isinstance(finder, DependencyHeads)
 
     def propose(
         self, sentences: Sequence[Sentence], extra: Sequence[Tree] = ()
@@ -66,9 +71,12 @@ class FirstStage:
     def _candidates(
         self, sentence: Sentence, result: ParseResult, extra: Sequence[Tree]
     ) -> Candidates:
-        parts, logprobs = Decomposition(self._finder), {}
+        parts = (ArcDecomposition if self.of_dependencies else Decomposition)(self._finder)
+        describer = (ArcDescriber if self.of_dependencies else Describer)(result.tokens)
+        logprobs: dict[int, float] = {}
         for parse in result.parses if result.status == "ok" else ():
-            logprobs[parts.add(parse.tree)] = -inf if parse.logprob is None else parse.logprob
+            logprob = -inf if parse.logprob is None else parse.logprob
+            logprobs.setdefault(parts.add(parse.tree), logprob)
         listed, latent, analysis = len(logprobs), self._latent, None
         if latent is not None:
             words = latent.look_up(sentence)
@@ -82,10 +90,10 @@ class FirstStage:
         trees, pieces = parts.trees, list(parts.pieces)
         scores = np.zeros((len(trees), len(SCORES)))
         if not trees:
-            return Candidates(result, trees, scores, pieces, np.zeros((0, 0), np.int64))
+            return Candidates(result, trees, scores, pieces, np.zeros((0, 0), np.int64), describer)
 
         counts = parts.counts()
-        bracket_pieces = [at for at, piece in enumerate(pieces) if piece[0] == "bracket"]
+        bracket_pieces = [at for at, piece in enumerate(pieces) if piece[0] == parts.scored_kind]
         brackets = counts[:, bracket_pieces]
         present = (brackets > 0).astype(float)
         others = self._markov.score_many(trees[listed:]) if trees[listed:] else []
@@ -103,7 +111,7 @@ class FirstStage:
             scores[:, 5] = present @ np.log(posteriors + 1e-3)
         differing = np.flatnonzero(counts.min(axis=0) < counts.max(axis=0))
         return Candidates(
-            result, trees, scores, [pieces[at] for at in differing], counts[:, differing]
+            result, trees, scores, [pieces[at] for at in differing], counts[:, differing], describer
         )
 
 

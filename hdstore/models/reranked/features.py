@@ -14,7 +14,7 @@ _RUNS = re.compile(r"(.)\1+")
 _SHORT_WORD = 3  # letters; such words, mostly function words and marks, are their own outline
 
 
-def _size(words: int) -> str:
+def size_name(words: int) -> str:
     return _SIZE_NAMES[bisect_left(_SIZES, words)]
 
 
@@ -47,6 +47,19 @@ class Describer:
         features: list[str] = getattr(self, f"_{piece[0]}")(*piece[1:])
         return features
 
+    def span(self, piece: Piece) -> tuple[int, int]:
+        """The words that a piece is about."""
+        match piece:
+            case ("tag" | "leaf", *_, at):
+                return at, at + 1
+            case ("seam", *_, at):
+                return at - 1, at + 1
+            case ("dependency", *_, head, _, dependent, _, governed):
+                return min(head, dependent), max(head, dependent, governed) + 1
+            case ("conjuncts", _, left, right):
+                return left.start, right.end
+        return piece[-2], piece[-1]
+
     def _tag(self, tag: str, at: int) -> list[str]:
         words, outlines = self._words, self._outlines
         return [
@@ -61,7 +74,7 @@ class Describer:
         return [f"word-in {parent} {tag} {self._words[at]}"]
 
     def _bracket(self, label: str, start: int, end: int) -> list[str]:
-        words, outlines, size = self._words, self._outlines, _size(end - start)
+        words, outlines, size = self._words, self._outlines, size_name(end - start)
         before, first, last, after = (outlines[at] for at in (start - 1, start, end - 1, end))
         follower = "a word" if words[end][0].isalnum() else words[end]
         features = [
@@ -89,7 +102,7 @@ class Describer:
         return [
             f"rule {rule}",
             f"rule-head {rule} | {self._words[head]}",
-            f"rule-weight {rule} | {tag} {_size(end - start)}",
+            f"rule-weight {rule} | {tag} {size_name(end - start)}",
             f"rule-after {self._outlines[start - 1]} | {rule}",
             f"rule-before {rule} | {self._outlines[end]}",
         ]
@@ -100,7 +113,7 @@ class Describer:
         where = f"{_PLACES[place]} in {parent}"
         return [
             f"grandparent {label} -> {' '.join(children)} | {where}",
-            f"child-weight {label} of {_size(end - start)} | {where}",
+            f"child-weight {label} of {size_name(end - start)} | {where}",
             f"child-opens {label} {self._words[start]} | {where}",
         ]
 
@@ -129,7 +142,7 @@ class Describer:
             f"word-pair {words[head]} {side} {words[dependent]}",
             f"head-word {frame} | {words[head]} {tag}",
             f"dependent-word {frame} | {head_tag} {words[dependent]}",
-            f"distance {frame} | {head_tag} {tag} {_size(abs(head - dependent))}",
+            f"distance {frame} | {head_tag} {tag} {size_name(abs(head - dependent))}",
         ]
         if governed >= 0:
             link = words[dependent]
@@ -137,14 +150,16 @@ class Describer:
                 f"attachment {parent} {words[head]} {link} {words[governed]}",
                 f"attachment-object {parent} {link} {words[governed]}",
                 f"attachment-ending {parent} -{words[head][-4:]} {link}",
-                f"attachment-distance {parent} {link} {_size(abs(head - dependent))}",
+                f"attachment-distance {parent} {link} {size_name(abs(head - dependent))}",
             ]
         return features
 
     def _conjuncts(self, parent: str, left: Node, right: Node) -> list[str]:
         words, shapes = self._words, self._shapes
         gap = (right.end - right.start) - (left.end - left.start)
-        balance = "equal" if not gap else f"{'right' if gap > 0 else 'left'} by {_size(abs(gap))}"
+        balance = (
+            "equal" if not gap else f"{'right' if gap > 0 else 'left'} by {size_name(abs(gap))}"
+        )
         first, second = words[left.head], words[right.head]
         likenesses = {
             "label": left.label == right.label,
@@ -171,17 +186,3 @@ class Describer:
                 if same
             ),
         ]
-
-
-def span_of(piece: Piece) -> tuple[int, int]:
-    """The words that a piece is about."""
-    match piece:
-        case ("tag" | "leaf", *_, at):
-            return at, at + 1
-        case ("seam", *_, at):
-            return at - 1, at + 1
-        case ("dependency", *_, head, _, dependent, _, governed):
-            return min(head, dependent), max(head, dependent, governed) + 1
-        case ("conjuncts", _, left, right):
-            return left.start, right.end
-    return piece[-2], piece[-1]

@@ -24,12 +24,11 @@ from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.candidates import SCORES, Candidates, FirstStage
-from hdstore.models.reranked.features import Describer, span_of
-from hdstore.models.trained import require_trained
+from hdstore.models.trained import provenance, require_trained
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.corpus import head_finder
+from hdstore.store.corpus import head_finder, holds_dependencies
 from hdstore.store.sqlite.connections import driver
 from hdstore.trees.tree import Tree
 
@@ -39,8 +38,11 @@ class RerankedModel:
         require_trained(connection, "reranker", reporter)
         raw, self._finder = driver(connection), head_finder(connection)
         self._reporter = reporter
+        has_latent = not holds_dependencies(connection) and provenance(connection, "latent")
         self._first_stage = FirstStage(
-            MarkovModel(connection, reporter), GrammarProduct(raw), self._finder
+            MarkovModel(connection, reporter),
+            GrammarProduct(raw) if has_latent else None,
+            self._finder,
         )
         scores = dict(raw.execute("SELECT name, weight FROM reranker_score"))
         self._score_weights = np.array([scores.get(name, 0.0) for name in SCORES])
@@ -71,7 +73,7 @@ class RerankedModel:
         return ParseResult(candidates.markov.tokens, "ok", parses, total)
 
     def _values(self, candidates: Candidates) -> Doubles:
-        describer, weight = Describer(candidates.markov.tokens), self._weights.get
+        describer, weight = candidates.describer, self._weights.get
         pieces = [sum(map(weight, describer.describe(p), repeat(0.0))) for p in candidates.pieces]
         values: Doubles = candidates.scores @ self._score_weights + candidates.counts @ np.array(
             pieces
@@ -97,12 +99,16 @@ class RerankedModel:
                 self._score_weights,
                 strict=True,
             )
+            if weight
         ]
-        describer, counts = Describer(candidates.markov.tokens), candidates.counts[number]
+        describer, counts = candidates.describer, candidates.counts[number]
         for at in np.repeat(np.arange(len(counts)), counts):
             for feature in describer.describe(candidates.pieces[at]):
                 if weight := self._weights.get(feature):
-                    event, span = feature.replace(" ", ": ", 1), span_of(candidates.pieces[at])
+                    event, span = (
+                        feature.replace(" ", ": ", 1),
+                        describer.span(candidates.pieces[at]),
+                    )
                     factors.append(Factor("reranker_features", event, exp(weight), span))
         log_z = (
             np.logaddexp.reduce(self._values(candidates))

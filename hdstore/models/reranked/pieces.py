@@ -3,7 +3,7 @@
 Candidates have most pieces in common, so each distinct subtree is looked at only once.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -32,11 +32,14 @@ CONJUNCTIONS = frozenset({"CC", "CONJP", "CONJ", "Conj"})
 
 
 class Decomposition:
+    scored_kind = "bracket"  # the pieces by which a parse is judged
+
     def __init__(self, finder: HeadFinder) -> None:
         self._finder = finder
         self.trees: list[Tree] = []
         self.pieces: dict[Piece, int] = {}
-        self._members: dict[tuple[int, ...], int] = {}  # each tree's pieces, and its number
+        self._members: list[tuple[int, ...]] = []  # each tree's pieces
+        self._numbers: dict[Hashable, int] = {}  # each tree's, by what tells it from the others
         self._local: dict[tuple[object, ...], tuple[Node, tuple[int, ...]]] = {}
         # Holding each subtree keeps its id from being used again.
         self._walked: dict[tuple[int, int], tuple[Node, tuple[int, ...], Tree]] = {}
@@ -66,9 +69,10 @@ class Decomposition:
                 continue
             built.append(found)
             position = found[0].end
-        number = self._members.setdefault(built[0][1], len(self.trees))
+        number = self._numbers.setdefault(built[0][1], len(self.trees))
         if number == len(self.trees):
             self.trees.append(tree)
+            self._members.append(built[0][1])
         return number
 
     def counts(self) -> Ints:

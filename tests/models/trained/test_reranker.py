@@ -14,7 +14,7 @@ from hdstore.evaluation.brackets import scored_brackets, scored_words
 from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.candidates import FirstStage
-from hdstore.models.reranked.features import Describer, span_of
+from hdstore.models.reranked.features import Describer
 from hdstore.models.reranked.model import RerankedModel
 from hdstore.models.reranked.pieces import Decomposition
 from hdstore.models.reranked.training import folds, ranking
@@ -35,7 +35,7 @@ def features_of(text):
     tree, readings = read_tree(text), Decomposition(HeadRules.load("english").head_index)
     readings.add(tree)
     describer = Describer(tree.words())
-    return {name: span_of(piece) for piece in readings.pieces for name in describer.describe(piece)}
+    return {name: describer.span(p) for p in readings.pieces for name in describer.describe(p)}
 
 
 def test_an_attachment_names_the_governor_the_preposition_and_its_object():
@@ -120,7 +120,7 @@ def test_a_folds_models_have_not_counted_its_trees(make_database, tmp_path, monk
         }
 
     monkeypatch.setattr(folds, "collect", labels_of_candidates)
-    both = [folds.Fold([5], [5], []), folds.Fold([1], [5], [])]
+    both = [folds.Fold([5], [5], False, []), folds.Fold([1], [5], False, [])]
     left_out, counted = folds.parse_folds(tmp_path / "s", both, 0, 1)
     assert "NEW" in counted - left_out
 

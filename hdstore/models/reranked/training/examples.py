@@ -11,8 +11,8 @@ from scipy import sparse
 
 from hdstore.evaluation.brackets import SAME_LABEL, Bracket, scored_brackets, scored_words
 from hdstore.models.latent.kernel import Doubles, Ints
+from hdstore.models.reranked.arcs import arc_pieces
 from hdstore.models.reranked.candidates import SCORES, Candidates, FirstStage
-from hdstore.models.reranked.features import Describer
 from hdstore.parser.results import Sentence
 from hdstore.trees.tree import ROOT, Tree
 
@@ -26,7 +26,7 @@ class Examples:
     """
 
     sizes: Ints  # [sentences]: how many candidates each has
-    errors: Doubles  # [candidates]: wrong and missing brackets
+    errors: Doubles  # [candidates]: wrong and missing brackets, or arcs
     scores: Doubles  # [candidates, SCORES]
     pieces: sparse.csr_array  # [candidates, pieces]
     features: sparse.csr_array  # [pieces, names]
@@ -42,13 +42,13 @@ def collect(first_stage: FirstStage, gold_trees: Sequence[Tree]) -> Examples:
     sentences = [Sentence(tuple(tree.words())) for tree in gold_trees]
     for gold, candidates in zip(gold_trees, first_stage.propose(sentences), strict=True):
         counts = candidates.counts - candidates.counts[:1]
-        wrong = _errors(gold, candidates)
+        wrong = (_arc_errors if first_stage.of_dependencies else _errors)(gold, candidates)
         if len(set(wrong)) < 2:
             continue
         errors.append(wrong)
         scores.append(candidates.scores)
         pieces.append(sparse.csr_array(counts.astype(np.float32)))
-        describer, first = Describer(candidates.markov.tokens), len(columns)
+        describer, first = candidates.describer, len(columns)
         for piece in candidates.pieces:
             columns.extend(map(numbers.__getitem__, describer.describe(piece)))
             row_ends.append(len(columns))
@@ -83,6 +83,13 @@ def _errors(gold: Tree, candidates: Candidates) -> Doubles:
                 surplus[bracket] = surplus.get(bracket, first[bracket]) + counts - counts[0]
     errors = np.abs([np.zeros(len(candidates.trees)), *surplus.values()]).sum(axis=0)
     return errors - errors.min()  # type: ignore[no-any-return]
+
+
+def _arc_errors(gold: Tree, candidates: Candidates) -> Doubles:
+    """The same for labelled arcs. Each wrong one stands in the place of a missing one."""
+    right = set(arc_pieces(gold.arcs()))
+    matched = candidates.counts @ np.array([piece in right for piece in candidates.pieces], float)
+    return 2 * (matched.max(initial=0) - matched)  # type: ignore[no-any-return]
 
 
 def _diagonal(blocks: Sequence[sparse.csr_array]) -> sparse.csr_array:

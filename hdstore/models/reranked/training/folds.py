@@ -33,6 +33,7 @@ _TREES_WORTH_A_PROCESS = 1000
 class Fold:
     left_out: list[int]  # the ids of the trees that its models must not see
     examples: list[int]  # those of them that are parsed
+    tunes: bool  # whether the scores' weights are fitted on it
     latent_trees: list[int]  # what its latent grammars are trained on; none if it needs none
 
 

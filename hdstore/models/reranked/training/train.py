@@ -4,6 +4,8 @@ The many features are fitted beside the markov model, which is cheap to leave a 
 few weights that balance the features and the two models are then fitted on the tuning folds alone,
 with latent grammars and feature weights that were trained without them. Parsing each fold with
 models of the others follows Collins and Koo (2005).
+
+Dependency trees are reranked without the latent model, which knows nothing of heads.
 """
 
 from collections.abc import Mapping, Sequence
@@ -29,6 +31,7 @@ from hdstore.models.trained import (
 )
 from hdstore.models.training_trees import training_trees
 from hdstore.progress import SILENT, Reporter
+from hdstore.store.corpus import holds_dependencies
 from hdstore.store.database import Database
 from hdstore.store.sqlite.connections import driver
 
@@ -49,6 +52,7 @@ ASSUMED = {
     "features": 0.75,
 }
 _COLUMNS = (*SCORES, "features")
+_ARC_COLUMNS = ("markov", "markov brackets", "features")  # the others never vary
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ class RerankerSummary:
 def train_reranker(
     database: Database, *, seed: int = 0, reporter: Reporter = SILENT
 ) -> RerankerSummary:
-    """Also trains the latent model, unless it is up to date. Stores both or neither."""
+    """Also trains the latent model, if it is needed and not current. Stores both or neither."""
     require_trainable(database, seed)
     with TemporaryDirectory(prefix="hdstore-train-") as folder:
         scratch = Path(folder, "store.db")
@@ -71,7 +75,10 @@ def train_reranker(
             trees = training_trees(connection, "reranker", FEWEST_TREES, reporter)
             source = Provenance(seed, len(trees), counted_files(connection))
             stored, grammars = provenance(connection, "latent"), None
-            if stored is not None and stored.files.keys() == source.files.keys():
+            with_latent = not holds_dependencies(connection)
+            if not with_latent:
+                rounds = 0
+            elif stored is not None and stored.files.keys() == source.files.keys():
                 query = "SELECT max(rounds) FROM latent_grammar"
                 (rounds,) = driver(connection).execute(query).fetchone()
             else:
@@ -79,7 +86,8 @@ def train_reranker(
                     connection, list(trees.values()), seed, latent.GRAMMARS, None, reporter
                 )
                 rounds = grammars.summary.rounds
-        folds = plan_folds({key: len(tree.words()) for key, tree in trees.items()}, seed)
+        lengths = {key: len(tree.words()) for key, tree in trees.items()}
+        folds = plan_folds(lengths, seed, with_latent)
         del trees
         task, parts = "Parsing held-out folds", []
         reporter.progress(task, 0, len(folds))
@@ -87,7 +95,7 @@ def train_reranker(
             parts.append(part)
             reporter.progress(task, len(parts), len(folds))
 
-    tuning = [fold for fold in folds if fold.latent_trees]
+    tuning = [fold for fold in folds if fold.tunes]
     parts = ranking.with_common_names(parts)
     weights, score_weights = fit_weights(parts, len(tuning), reporter)
     sentences = np.sum([part.sentences for part in parts], axis=0)
@@ -95,7 +103,11 @@ def train_reranker(
         (*parts[0].names[at].split(" ", 1), float(weights[at]), int(sentences[at]))
         for at in np.flatnonzero(abs(weights) >= SMALLEST_WEIGHT)
     ]
-    scores = zip(_COLUMNS, score_weights.tolist(), strict=True)
+    scores = [
+        (name, weight)
+        for name, weight in zip(_COLUMNS, score_weights.tolist(), strict=True)
+        if with_latent or name in _ARC_COLUMNS
+    ]
     with database.writing("train reranker") as connection:
         if grammars is not None:
             grammars.store(connection, source)
@@ -111,7 +123,7 @@ def train_reranker(
     )
 
 
-def plan_folds(lengths: Mapping[int, int], seed: int) -> list[Fold]:
+def plan_folds(lengths: Mapping[int, int], seed: int, with_latent: bool = True) -> list[Fold]:
     """`lengths` holds each tree's number of words, by its id. The tuning folds come first."""
     random, folds, tuned = Random(seed), [], 0
     dealt = deal(list(lengths))
@@ -119,7 +131,8 @@ def plan_folds(lengths: Mapping[int, int], seed: int) -> list[Fold]:
         examples = [key for key in left_out if 1 < lengths[key] <= LONGEST_EXAMPLE]
         examples = sorted(random.sample(examples, min(len(examples), MOST_EXAMPLES)))
         tunes = tuned < TUNING_TREES and number < MOST_TUNING_FOLDS
-        folds.append(Fold(left_out, examples, sorted(lengths.keys() - left_out) if tunes else []))
+        latent_trees = sorted(lengths.keys() - left_out) if tunes and with_latent else []
+        folds.append(Fold(left_out, examples, tunes, latent_trees))
         tuned += len(examples)
     return folds
 
@@ -127,7 +140,7 @@ def plan_folds(lengths: Mapping[int, int], seed: int) -> list[Fold]:
 def fit_weights(
     parts: Sequence[Examples], tuning: int, reporter: Reporter
 ) -> tuple[Doubles, Doubles]:
-    """The features' weights and the scores'. The first `tuning` parts have latent scores."""
+    """The features' weights and the scores'. The first `tuning` parts tune the scores."""
     is_markov = np.array([not name.startswith("latent") for name in SCORES])
     alike = [replace(part, scores=part.scores[:, is_markov]) for part in parts]
 
