@@ -1,13 +1,15 @@
 """The treebank models that are parsed exactly, wherever the store and the sentence allow it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from random import Random
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
-from hdstore.errors import StoreError
+from hdstore.errors import InputError, StoreError
 from hdstore.models.exact.estimator import Estimator
 from hdstore.models.exact.headdep import HeadDep
 from hdstore.models.exact.headhead import HeadHead
@@ -24,13 +26,13 @@ from hdstore.models.forest_model import (
     word_trouble,
 )
 from hdstore.parser.chart import Chart, Span
-from hdstore.parser.results import Factor, Sentence
+from hdstore.parser.results import Factor, ParseResult, Sentence
 from hdstore.parser.rules import Rule
 from hdstore.parser.unfolding import ForestTooLargeError, unfold
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import head_finder
 from hdstore.text.words import normalize
-from hdstore.trees.heads import headed_nodes
+from hdstore.trees.heads import DependencyHeads, headed_nodes
 from hdstore.trees.tree import ROOT, Tree
 
 if TYPE_CHECKING:
@@ -80,6 +82,24 @@ class ExactModel(ForestModel):
 
     def _spell(self, token: str) -> str:
         return self._estimator.lexicon.spell(normalize(token))
+
+    def parse(self, sentences: Sequence[Sentence], k: int | None = 1) -> list[ParseResult]:
+        results = super().parse(sentences, k)
+        if isinstance(self._finder, DependencyHeads):
+            return [self._annotated(result) for result in results]
+        return results
+
+    def _annotated(self, result: ParseResult) -> ParseResult:
+        """These models know only the UPOS, so markov adds the XPOS, features and lemmas."""
+        from hdstore.models.markov.dependency.model import DependencyModel
+
+        # Where a relation is spelled like a tag, a parse may be no dependency tree.
+        with suppress(InputError):
+            if isinstance(markov := self._coarse, DependencyModel):
+                trees = markov.annotated([parse.tree for parse in result.parses])
+                parses = (replace(p, tree=t) for p, t in zip(result.parses, trees, strict=True))
+                return replace(result, parses=tuple(parses))
+        return result
 
     def search(self, sentence: Sentence) -> Search:
         estimator = self._estimator
