@@ -7,21 +7,21 @@ from random import Random
 import pytest
 
 import hdstore
-from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.arcs import ArcDecomposition, ArcDescriber
-from hdstore.models.reranked.candidates import FirstStage
+from hdstore.models.reranked.stages import first_stage
 from hdstore.models.reranked.training.examples import collect
 from hdstore.parser.results import Sentence
-from hdstore.store.corpus import head_finder
 from hdstore.trees.annotation import Annotation
 from hdstore.trees.dependencies import dependency_tree
 
-NOUNS = ["cat", "dog", "fox", "owl", "hen", "rat", "elk", "bee"]
+NOUNS = ["cat", "dog", "elk", "owl"]
 VERBS = ["watch", "follow", "help"]
 
 
 def sentence(subject, verb, thing, other):
-    """`near` goes with the verb just if the subject is plural, which no count is conditioned on."""
+    """`near elk` goes with the verb, and `near cat` with the object. For the other nouns a plural
+    subject means the verb, and no count is conditioned on that."""
+    with_verb = other.startswith("elk") or (subject.endswith("s") and not other.startswith("cat"))
 
     def noun(word, head, relation):
         lemma, is_plural = word.removesuffix("s"), word.endswith("s")
@@ -33,7 +33,7 @@ def sentence(subject, verb, thing, other):
         (f"{verb}ed", verb, "VERB", "VBD", "Tense=Past", 0, "root"),
         noun(thing, 2, "obj"),
         ("near", "near", "ADP", "IN", "_", 5, "case"),
-        noun(other, *((2, "obl") if subject.endswith("s") else (3, "nmod:loc"))),
+        noun(other, *((2, "obl") if with_verb else (3, "nmod:loc"))),
     ]
 
 
@@ -77,8 +77,7 @@ def test_the_reranker_learns_what_the_counts_cannot(store):
         return sum(columns(one.tree) == words for one, words in zip(results, gold, strict=True))
 
     gold = list(sentences(30, seed=1))
-    assert right("markov") < 25
-    assert right("reranked") == 30
+    assert right("markov") < right("reranked") == len(gold)
 
 
 def test_a_reranked_trees_factors_multiply_to_its_probability(store):
@@ -89,15 +88,16 @@ def test_a_reranked_trees_factors_multiply_to_its_probability(store):
         assert parse.posterior == pytest.approx(exp(parse.logprob - result.logprob))
 
 
-def test_a_candidates_errors_are_its_wrong_and_missing_arcs(store):
+def test_a_candidates_errors_are_its_wrong_and_missing_arcs_and_tags(store):
     gold = next(store.trees())
     with store.database.reading() as connection:
-        stage = FirstStage(MarkovModel(connection), None, head_finder(connection))
+        stage = first_stage(connection, with_latent=False)
         examples = collect(stage, [gold])
         (candidates,) = stage.propose([Sentence(tuple(gold.words()))])
 
     def arcs(tree):
-        return {(arc.position, arc.head_position, arc.relation) for arc in tree.arcs()}
+        tags = set(enumerate(tree.tags()))
+        return tags | {(arc.position, arc.head_position, arc.relation) for arc in tree.arcs()}
 
     wrong = [len(arcs(tree) ^ arcs(gold)) for tree in candidates.trees]
     assert list(examples.errors) == [n - min(wrong) for n in wrong]
@@ -105,9 +105,9 @@ def test_a_candidates_errors_are_its_wrong_and_missing_arcs(store):
 
 def test_features_name_arcs_agreement_and_prepositions():
     words, _, tags, _, feats, heads, relations = zip(
-        *sentence("cat", "help", "owls", "elks"), strict=True
+        *sentence("cat", "help", "owls", "dogs"), strict=True
     )
-    parts, describer = ArcDecomposition(None), ArcDescriber(words)
+    parts, describer = ArcDecomposition(), ArcDescriber(words)
     parts.add(dependency_tree(words, tags, heads, relations, [Annotation(feats=f) for f in feats]))
     spans = {name: describer.span(p) for p in parts.pieces for name in describer.describe(p)}
     assert spans["arc VERB left nsubj NOUN"] == (0, 2)

@@ -9,17 +9,15 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from hdstore.models.reranked.features import Describer, size_name
-from hdstore.models.reranked.pieces import Decomposition, Piece
+from hdstore.models.reranked.pieces import Piece, Pieces
 from hdstore.trees.annotation import parse_feats
 from hdstore.trees.tree import ROOT, Arc, Tree
 
 _features = lru_cache(10_000)(parse_feats)
 
 
-class ArcDecomposition(Decomposition):
+class ArcDecomposition(Pieces):
     """Positions count from 0, and the root's head is -1. A piece ends with its positions."""
-
-    scored_kind = "arc"
 
     def add(self, tree: Tree) -> int:
         """Trees with the same arcs and UPOS are one candidate, which has the first's features."""
@@ -33,8 +31,10 @@ class ArcDecomposition(Decomposition):
 
 
 def arc_pieces(arcs: Sequence[Arc]) -> Iterator[Piece]:
-    """What the labelled attachment score counts."""
-    return (("arc", arc.relation, arc.head_position - 1, arc.position - 1) for arc in arcs)
+    """The pieces by which a parse is judged: its labelled arcs and its UPOS tags."""
+    for at, arc in enumerate(arcs):
+        yield "arc", arc.relation, arc.head_position - 1, at
+        yield "tag", arc.tag, at
 
 
 def _pieces(arcs: Sequence[Arc], feats: list[str | None]) -> Iterator[Piece]:
@@ -49,7 +49,6 @@ def _pieces(arcs: Sequence[Arc], feats: list[str | None]) -> Iterator[Piece]:
         own, head_tag = dependents[at], tags[head]
         between = tags[min(head, at) + 1 : max(head, at)]
         rivals = min(between.count(head_tag), 2), min(between.count(tag), 2)
-        yield "tag", tag, at
         yield "tagged_arc", relation, head_tag, tag, *map(str, rivals), head, at
         yield "inflection", relation, head_tag, feats[head], tag, feats[at], head, at
         frame = tuple(relations[one] if one != at else "*" for one in sorted([*own, at]))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
+from typing import Self
 
 import numpy as np
 
@@ -11,11 +12,10 @@ from hdstore.models.latent import decoding
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.product import Analysis, GrammarProduct
 from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.arcs import ArcDecomposition, ArcDescriber
 from hdstore.models.reranked.features import Describer
-from hdstore.models.reranked.pieces import Decomposition, Piece
+from hdstore.models.reranked.pieces import Decomposition, Piece, Pieces
 from hdstore.parser.results import ParseResult, Sentence
-from hdstore.trees.heads import DependencyHeads, HeadFinder
+from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import Tree
 
 MARKOV_CANDIDATES = 50
@@ -23,10 +23,9 @@ LATENT_CANDIDATES = 5
 WORST = -25.0  # no model's log probability counts as further than this below its best
 # The markov model is too sure of itself for its brackets to be counted as they are.
 FLATTENING = 0.5
-_SENTENCES_AT_ONCE = 50
+SENTENCES_AT_ONCE = 50
 
 # The columns of `Candidates.scores`. A log probability is relative to the best candidate's.
-# The brackets of a dependency tree are its arcs.
 SCORES = (
     "markov",  # log P(tree)
     "markov brackets",  # the sum of its brackets' posteriors among markov's candidates
@@ -41,14 +40,25 @@ SCORES = (
 class Candidates:
     markov: ParseResult  # its trees are the first candidates, unless it is a fallback
     trees: list[Tree]
-    scores: Doubles  # [trees, SCORES]
+    scores: Doubles  # [trees, the stage's scores]
     pieces: list[Piece]  # those in which the trees differ
     counts: Ints  # [trees, pieces]
     describer: Describer
 
+    @classmethod
+    def of(
+        cls, markov: ParseResult, parts: Pieces, counts: Ints, scores: Doubles, describer: Describer
+    ) -> Self:
+        """Leaves out the pieces that all the trees have alike."""
+        differing, pieces = np.flatnonzero((counts != counts[:1]).any(axis=0)), list(parts.pieces)
+        kept = [pieces[at] for at in differing]
+        return cls(markov, parts.trees, scores, kept, counts[:, differing], describer)
+
 
 class FirstStage:
     """The parsers that propose. Without `latent`, markov alone does, and latent scores are 0."""
+
+    score_names: tuple[str, ...] = SCORES
 
     def __init__(
         self, markov: MarkovModel, latent: GrammarProduct | None, finder: HeadFinder
@@ -56,14 +66,13 @@ class FirstStage:
         self._markov = markov
         self._latent = latent
         self._finder = finder
-        self.of_dependencies = isinstance(finder, DependencyHeads)
 
     def propose(
         self, sentences: Sequence[Sentence], extra: Sequence[Tree] = ()
     ) -> Iterator[Candidates]:
         """`extra` trees join the candidates of every sentence, so suit only one sentence."""
-        for first in range(0, len(sentences), _SENTENCES_AT_ONCE):
-            batch = sentences[first : first + _SENTENCES_AT_ONCE]
+        for first in range(0, len(sentences), SENTENCES_AT_ONCE):
+            batch = sentences[first : first + SENTENCES_AT_ONCE]
             results = self._markov.propose(batch, MARKOV_CANDIDATES)
             for sentence, result in zip(batch, results, strict=True):
                 yield self._candidates(sentence, result, extra)
@@ -71,12 +80,9 @@ class FirstStage:
     def _candidates(
         self, sentence: Sentence, result: ParseResult, extra: Sequence[Tree]
     ) -> Candidates:
-        parts = (ArcDecomposition if self.of_dependencies else Decomposition)(self._finder)
-        describer = (ArcDescriber if self.of_dependencies else Describer)(result.tokens)
-        logprobs: dict[int, float] = {}
+        parts, logprobs = Decomposition(self._finder), {}
         for parse in result.parses if result.status == "ok" else ():
-            logprob = -inf if parse.logprob is None else parse.logprob
-            logprobs.setdefault(parts.add(parse.tree), logprob)
+            logprobs[parts.add(parse.tree)] = -inf if parse.logprob is None else parse.logprob
         listed, latent, analysis = len(logprobs), self._latent, None
         if latent is not None:
             words = latent.look_up(sentence)
@@ -89,33 +95,30 @@ class FirstStage:
             parts.add(tree)
         trees, pieces = parts.trees, list(parts.pieces)
         scores = np.zeros((len(trees), len(SCORES)))
+        counts, describer = parts.counts(), Describer(result.tokens)
         if not trees:
-            return Candidates(result, trees, scores, pieces, np.zeros((0, 0), np.int64), describer)
+            return Candidates.of(result, parts, counts, scores, describer)
 
-        counts = parts.counts()
-        bracket_pieces = [at for at, piece in enumerate(pieces) if piece[0] == parts.scored_kind]
+        bracket_pieces = [at for at, piece in enumerate(pieces) if piece[0] == "bracket"]
         brackets = counts[:, bracket_pieces]
         present = (brackets > 0).astype(float)
         others = self._markov.score_many(trees[listed:]) if trees[listed:] else []
-        scores[:, 0] = _relative(np.array([*logprobs.values(), *others]))
+        scores[:, 0] = relative(np.array([*logprobs.values(), *others]))
         if listed:
             shares = np.exp(FLATTENING * scores[:listed, 0])
             scores[:, 1] = present @ (shares @ present[:listed] / shares.sum())
         scores[:, 2] = brackets.sum(axis=1)
         if latent is not None:
-            scores[:, 3] = _relative(latent.logprobs(trees, words).mean(axis=0))
+            scores[:, 3] = relative(latent.logprobs(trees, words).mean(axis=0))
         if latent is not None and analysis is not None:
             known = _bracket_posteriors(latent, analysis)
             posteriors = np.minimum([known[pieces[at]] for at in bracket_pieces], 1.0)
             scores[:, 4] = present @ posteriors
             scores[:, 5] = present @ np.log(posteriors + 1e-3)
-        differing = np.flatnonzero(counts.min(axis=0) < counts.max(axis=0))
-        return Candidates(
-            result, trees, scores, [pieces[at] for at in differing], counts[:, differing], describer
-        )
+        return Candidates.of(result, parts, counts, scores, describer)
 
 
-def _relative(logprobs: Doubles) -> Doubles:
+def relative(logprobs: Doubles) -> Doubles:
     best = logprobs.max()
     return np.maximum(logprobs - best, WORST) if best > -inf else np.zeros(len(logprobs))
 

@@ -21,14 +21,13 @@ from hdstore.errors import HdstoreError
 from hdstore.models.conditional import chart_of_parses, constant_factors
 from hdstore.models.latent.binarize import is_derivable
 from hdstore.models.latent.kernel import Doubles
-from hdstore.models.latent.product import GrammarProduct
-from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.candidates import SCORES, Candidates, FirstStage
+from hdstore.models.reranked.candidates import Candidates
+from hdstore.models.reranked.stages import first_stage
 from hdstore.models.trained import provenance, require_trained
 from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
-from hdstore.store.corpus import head_finder, holds_dependencies
+from hdstore.store.corpus import head_finder
 from hdstore.store.sqlite.connections import driver
 from hdstore.trees.tree import Tree
 
@@ -38,14 +37,11 @@ class RerankedModel:
         require_trained(connection, "reranker", reporter)
         raw, self._finder = driver(connection), head_finder(connection)
         self._reporter = reporter
-        has_latent = not holds_dependencies(connection) and provenance(connection, "latent")
-        self._first_stage = FirstStage(
-            MarkovModel(connection, reporter),
-            GrammarProduct(raw) if has_latent else None,
-            self._finder,
-        )
+        with_latent = provenance(connection, "latent") is not None
+        self._first_stage = first_stage(connection, with_latent, reporter)
+        self._score_names = self._first_stage.score_names
         scores = dict(raw.execute("SELECT name, weight FROM reranker_score"))
-        self._score_weights = np.array([scores.get(name, 0.0) for name in SCORES])
+        self._score_weights = np.array([scores.get(name, 0.0) for name in self._score_names])
         query = "SELECT kind || ' ' || text, weight FROM reranker_features"
         self._weights: dict[str, float] = dict(raw.execute(query))
         self._candidates_with = lru_cache(2)(self._find_candidates_with)
@@ -94,12 +90,11 @@ class RerankedModel:
         factors = [
             Factor("reranker_score", f"{name} = {value:.2f}", exp(weight * value), whole)
             for name, value, weight in zip(
-                SCORES,
+                self._score_names,
                 candidates.scores[number] - candidates.scores[0],
                 self._score_weights,
                 strict=True,
             )
-            if weight
         ]
         describer, counts = candidates.describer, candidates.counts[number]
         for at in np.repeat(np.arange(len(counts)), counts):

@@ -31,15 +31,30 @@ Piece = tuple[Any, ...]
 CONJUNCTIONS = frozenset({"CC", "CONJP", "CONJ", "Conj"})
 
 
-class Decomposition:
-    scored_kind = "bracket"  # the pieces by which a parse is judged
+class Pieces:
+    """Distinct trees, and the pieces that each one has."""
 
-    def __init__(self, finder: HeadFinder) -> None:
-        self._finder = finder
+    def __init__(self) -> None:
         self.trees: list[Tree] = []
         self.pieces: dict[Piece, int] = {}
         self._members: list[tuple[int, ...]] = []  # each tree's pieces
         self._numbers: dict[Hashable, int] = {}  # each tree's, by what tells it from the others
+
+    def counts(self) -> Ints:
+        """[trees, pieces]"""
+        rows = np.repeat(np.arange(len(self.trees)), np.fromiter(map(len, self._members), np.int64))
+        cells = rows * len(self.pieces) + np.fromiter(chain.from_iterable(self._members), np.int64)
+        size = len(self.trees) * len(self.pieces)
+        return np.bincount(cells, minlength=size).reshape(len(self.trees), len(self.pieces))
+
+    def _number(self, piece: Piece) -> int:
+        return self.pieces.setdefault(piece, len(self.pieces))
+
+
+class Decomposition(Pieces):
+    def __init__(self, finder: HeadFinder) -> None:
+        super().__init__()
+        self._finder = finder
         self._local: dict[tuple[object, ...], tuple[Node, tuple[int, ...]]] = {}
         # Holding each subtree keeps its id from being used again.
         self._walked: dict[tuple[int, int], tuple[Node, tuple[int, ...], Tree]] = {}
@@ -74,16 +89,6 @@ class Decomposition:
             self.trees.append(tree)
             self._members.append(built[0][1])
         return number
-
-    def counts(self) -> Ints:
-        """[trees, pieces]"""
-        rows = np.repeat(np.arange(len(self.trees)), [len(pieces) for pieces in self._members])
-        cells = rows * len(self.pieces) + np.fromiter(chain.from_iterable(self._members), np.int64)
-        size = len(self.trees) * len(self.pieces)
-        return np.bincount(cells, minlength=size).reshape(len(self.trees), -1)
-
-    def _number(self, piece: Piece) -> int:
-        return self.pieces.setdefault(piece, len(self.pieces))
 
     def _join(self, label: str, children: tuple[Node, ...]) -> tuple[Node, tuple[int, ...]]:
         found = self._local.get((label, children))

@@ -12,7 +12,8 @@ from scipy import sparse
 from hdstore.evaluation.brackets import SAME_LABEL, Bracket, scored_brackets, scored_words
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.reranked.arcs import arc_pieces
-from hdstore.models.reranked.candidates import SCORES, Candidates, FirstStage
+from hdstore.models.reranked.candidates import Candidates, FirstStage
+from hdstore.models.reranked.stages import Stage
 from hdstore.parser.results import Sentence
 from hdstore.trees.tree import ROOT, Tree
 
@@ -26,23 +27,23 @@ class Examples:
     """
 
     sizes: Ints  # [sentences]: how many candidates each has
-    errors: Doubles  # [candidates]: wrong and missing brackets, or arcs
-    scores: Doubles  # [candidates, SCORES]
+    errors: Doubles  # [candidates]: wrong and missing brackets, or arcs and tags
+    scores: Doubles  # [candidates, the stage's scores]
     pieces: sparse.csr_array  # [candidates, pieces]
     features: sparse.csr_array  # [pieces, names]
     names: list[str]
     sentences: Ints  # [names]: in how many sentences each one occurs
 
 
-def collect(first_stage: FirstStage, gold_trees: Sequence[Tree]) -> Examples:
+def collect(first_stage: Stage, gold_trees: Sequence[Tree]) -> Examples:
     """Leaves out the sentences whose candidates are all equally good: they teach nothing."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
-    errors, scores, pieces = [np.zeros(0)], [np.zeros((0, len(SCORES)))], []
+    errors, scores, pieces = [np.zeros(0)], [np.zeros((0, len(first_stage.score_names)))], []
     columns, distinct, row_ends = array("i"), array("i"), array("i", [0])
     sentences = [Sentence(tuple(tree.words())) for tree in gold_trees]
     for gold, candidates in zip(gold_trees, first_stage.propose(sentences), strict=True):
         counts = candidates.counts - candidates.counts[:1]
-        wrong = (_arc_errors if first_stage.of_dependencies else _errors)(gold, candidates)
+        wrong = (_errors if isinstance(first_stage, FirstStage) else _arc_errors)(gold, candidates)
         if len(set(wrong)) < 2:
             continue
         errors.append(wrong)
@@ -86,7 +87,7 @@ def _errors(gold: Tree, candidates: Candidates) -> Doubles:
 
 
 def _arc_errors(gold: Tree, candidates: Candidates) -> Doubles:
-    """The same for labelled arcs. Each wrong one stands in the place of a missing one."""
+    """The same for labelled arcs and tags. Each wrong one stands in the place of a missing one."""
     right = set(arc_pieces(gold.arcs()))
     matched = candidates.counts @ np.array([piece in right for piece in candidates.pieces], float)
     return 2 * (matched.max(initial=0) - matched)  # type: ignore[no-any-return]

@@ -7,18 +7,15 @@ from pathlib import Path
 
 from joblib import Parallel, cpu_count, delayed
 
-from hdstore.models.latent.product import GrammarProduct
 from hdstore.models.latent.training.train import fit_grammars
-from hdstore.models.markov.model import MarkovModel
-from hdstore.models.reranked.candidates import FirstStage
+from hdstore.models.reranked.stages import first_stage
 from hdstore.models.reranked.training.examples import Examples, collect
 from hdstore.models.tables import MODEL_TABLES
 from hdstore.models.trained import Provenance
 from hdstore.progress import SILENT
-from hdstore.store.corpus import head_finder, stored_trees
+from hdstore.store.corpus import stored_trees
 from hdstore.store.database import Database
 from hdstore.store.loading.counting import uncount_trees
-from hdstore.store.sqlite.connections import driver
 from hdstore.trees.empties import without_empties
 from hdstore.trees.tree import Tree
 from hdstore.tuning import tune_process
@@ -75,8 +72,8 @@ def _parse_fold(store: Path, number: int, fold: Fold, seed: int, rounds: int) ->
                 trained.store(connection, Provenance(seed, len(seen), {}))
                 del seen, trained
         with database.reading() as connection:
-            latent = GrammarProduct(driver(connection)) if fold.latent_trees else None
-            first_stage = FirstStage(MarkovModel(connection), latent, head_finder(connection))
-            examples = collect(first_stage, trees(fold.examples))
+            examples = collect(
+                first_stage(connection, bool(fold.latent_trees)), trees(fold.examples)
+            )
     path.unlink()
     return examples

@@ -4,8 +4,6 @@ The many features are fitted beside the markov model, which is cheap to leave a 
 few weights that balance the features and the two models are then fitted on the tuning folds alone,
 with latent grammars and feature weights that were trained without them. Parsing each fold with
 models of the others follows Collins and Koo (2005).
-
-Dependency trees are reranked without the latent model, which knows nothing of heads.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,6 +16,7 @@ import numpy as np
 
 from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.training import train as latent
+from hdstore.models.reranked.arc_candidates import ARC_SCORES
 from hdstore.models.reranked.candidates import SCORES
 from hdstore.models.reranked.training import ranking
 from hdstore.models.reranked.training.examples import Examples
@@ -49,10 +48,11 @@ ASSUMED = {
     "latent": 0.25,
     "latent brackets": 0.5,
     "latent doubt": 0.04,
+    "markov arcs": 0.5,
+    "markov doubt": 0.2,
+    "markov tags": 0.5,
     "features": 0.75,
 }
-_COLUMNS = (*SCORES, "features")
-_ARC_COLUMNS = ("markov", "markov brackets", "features")  # the others never vary
 
 
 @dataclass(frozen=True)
@@ -97,17 +97,14 @@ def train_reranker(
 
     tuning = [fold for fold in folds if fold.tunes]
     parts = ranking.with_common_names(parts)
-    weights, score_weights = fit_weights(parts, len(tuning), reporter)
+    names = SCORES if with_latent else ARC_SCORES
+    weights, score_weights = fit_weights(parts, names, len(tuning), reporter)
     sentences = np.sum([part.sentences for part in parts], axis=0)
     features = [
         (*parts[0].names[at].split(" ", 1), float(weights[at]), int(sentences[at]))
         for at in np.flatnonzero(abs(weights) >= SMALLEST_WEIGHT)
     ]
-    scores = [
-        (name, weight)
-        for name, weight in zip(_COLUMNS, score_weights.tolist(), strict=True)
-        if with_latent or name in _ARC_COLUMNS
-    ]
+    scores = zip((*names, "features"), score_weights.tolist(), strict=True)
     with database.writing("train reranker") as connection:
         if grammars is not None:
             grammars.store(connection, source)
@@ -138,10 +135,10 @@ def plan_folds(lengths: Mapping[int, int], seed: int, with_latent: bool = True) 
 
 
 def fit_weights(
-    parts: Sequence[Examples], tuning: int, reporter: Reporter
+    parts: Sequence[Examples], names: Sequence[str], tuning: int, reporter: Reporter
 ) -> tuple[Doubles, Doubles]:
     """The features' weights and the scores'. The first `tuning` parts tune the scores."""
-    is_markov = np.array([not name.startswith("latent") for name in SCORES])
+    is_markov = np.array([not name.startswith("latent") for name in names])
     alike = [replace(part, scores=part.scores[:, is_markov]) for part in parts]
 
     def fit(left_out: int, chosen: Sequence[Examples]) -> Doubles:
@@ -159,7 +156,7 @@ def fit_weights(
         np.column_stack([np.concatenate([part.scores for part in held_out]), np.concatenate(sums)]),
         np.concatenate([part.errors for part in held_out]),
         np.concatenate([part.sizes for part in held_out]),
-        np.array([ASSUMED[name] for name in _COLUMNS]),
+        np.array([ASSUMED[name] for name in (*names, "features")]),
     )
     weights = fit(tuning, alike)
     reporter.progress("Fitting the weights", 1, 1)
