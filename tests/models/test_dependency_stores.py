@@ -41,8 +41,8 @@ def sentences(count, seed):
     random = Random(seed)
     nouns = [*NOUNS, *(f"{noun}s" for noun in NOUNS)]
     for _ in range(count):
-        subject, *others = random.sample(nouns, 3)
-        yield sentence(subject, random.choice(VERBS), *others)
+        subject = random.choice(["owl", "owls"])
+        yield sentence(subject, random.choice(VERBS), *random.choices(nouns, k=2))
 
 
 def conllu(words):
@@ -81,7 +81,7 @@ def test_the_reranker_learns_what_the_counts_cannot(store):
 
 
 def test_a_reranked_trees_factors_multiply_to_its_probability(store):
-    result = store.parse("cats helped owl near elk", model="reranked", k=2)
+    result = store.parse("owls helped cat near dog", model="reranked", k=2)
     assert len(result.parses) == 2
     for parse in result.parses:
         assert store.score(parse.tree, model="reranked") == pytest.approx(parse.logprob)

@@ -7,8 +7,6 @@ from functools import cached_property
 from random import Random
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection
-
 from hdstore.errors import InputError, StoreError
 from hdstore.models.exact.estimator import Estimator
 from hdstore.models.exact.headdep import HeadDep
@@ -31,6 +29,7 @@ from hdstore.parser.rules import Rule
 from hdstore.parser.unfolding import ForestTooLargeError, unfold
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import head_finder
+from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.text.words import normalize
 from hdstore.trees.heads import DependencyHeads, headed_nodes
 from hdstore.trees.tree import ROOT, Tree
@@ -59,7 +58,11 @@ _EVENTS_NAMED = 3
 
 class ExactModel(ForestModel):
     def __init__(
-        self, connection: Connection, name: str, smoothing: bool = True, reporter: Reporter = SILENT
+        self,
+        connection: AnyConnection,
+        name: str,
+        smoothing: bool = True,
+        reporter: Reporter = SILENT,
     ) -> None:
         self._connection = connection
         self._name = name

@@ -12,13 +12,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from operator import itemgetter
 
-from sqlalchemy import Connection
-
 from hdstore.models.lemmatizer import edits
 from hdstore.models.lemmatizer.edits import CAPITALS, END, NO_EDIT, START, Chain, Edit
 from hdstore.models.settings import STRENGTH
 from hdstore.resources import query_text
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.text.words import normalize
 from hdstore.trees.annotation import parse_feats
 
@@ -38,7 +36,7 @@ Word = tuple[str, str, str | None, str | None, bool]  # form, UPOS, XPOS, featur
 class Lemmatizer:
     """Reads one state of a store. Keep it from batch to batch, as it remembers what it has read."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: AnyConnection) -> None:
         self._execute = execute = driver(connection).execute
         self._has_lemmas = bool(execute("SELECT 1 FROM word_lemmas LIMIT 1").fetchall())
         for name in "lemma_prior", "lemma_bonus":

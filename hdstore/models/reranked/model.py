@@ -15,7 +15,6 @@ from math import exp, fsum, inf
 from random import Random
 
 import numpy as np
-from sqlalchemy import Connection
 
 from hdstore.errors import HdstoreError
 from hdstore.models.conditional import chart_of_parses, constant_factors
@@ -28,12 +27,12 @@ from hdstore.parser.compiled import announce_compilation
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.corpus import head_finder
-from hdstore.store.sqlite.connections import driver
+from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.tree import Tree
 
 
 class RerankedModel:
-    def __init__(self, connection: Connection, reporter: Reporter = SILENT) -> None:
+    def __init__(self, connection: AnyConnection, reporter: Reporter = SILENT) -> None:
         require_trained(connection, "reranker", reporter)
         raw, self._finder = driver(connection), head_finder(connection)
         self._reporter = reporter
