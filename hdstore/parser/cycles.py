@@ -11,6 +11,7 @@ Term = tuple[float, list[int]]
 _NEWTON_STEPS = 200
 _RESIDUAL = 4e-15
 _MAX_DENSE = 300
+_FILL_LIMITS = [2**power for power in range(11)]
 
 
 def components(edges: Sequence[Sequence[Edge]], root: int) -> list[tuple[list[int], bool]]:
@@ -83,15 +84,52 @@ def _solve(matrix: dict[tuple[int, int], float], right: list[float]) -> list[flo
     """The solution of a linear system, or None if it is singular."""
     import numpy as np
 
-    size, values, places = len(right), list(matrix.values()), tuple(np.array(list(matrix)).T)
+    rows: dict[int, dict[int, float]] = {row: {} for row in range(len(right))}
+    for (row, column), value in matrix.items():
+        rows[row][column] = value
+    x = list(right)
+    eliminated = _eliminate(rows, x)
+    places = {unknown: place for place, unknown in enumerate(rows)}
+    dense = np.zeros((len(rows), len(rows)))
+    for place, entries in enumerate(rows.values()):
+        dense[place, [places[column] for column in entries]] = list(entries.values())
     try:
-        if size <= _MAX_DENSE:
-            dense = np.zeros((size, size))
-            dense[places] = values
-            return list(map(float, np.linalg.solve(dense, right)))
-        from scipy.sparse import csc_matrix
-        from scipy.sparse.linalg import splu
-
-        return list(map(float, splu(csc_matrix((values, places))).solve(np.array(right))))
-    except (np.linalg.LinAlgError, RuntimeError):
+        solved = np.linalg.solve(dense, [x[row] for row in rows])
+    except np.linalg.LinAlgError:
         return None
+    for row, value in zip(rows, solved.tolist(), strict=True):
+        x[row] = value
+    for row, pivot, entries in reversed(eliminated):
+        x[row] = (x[row] - sum(value * x[column] for column, value in entries.items())) / pivot
+    return x
+
+
+def _eliminate(
+    rows: dict[int, dict[int, float]], right: list[float]
+) -> list[tuple[int, float, dict[int, float]]]:
+    """Shrinks a large system in place by Gaussian elimination, while that keeps it sparse.
+
+    The unknowns that make the fewest new entries go first (Markowitz 1957). Returns each one with
+    its pivot and the rest of its row. Where the sums converge, every pivot is positive.
+    """
+    users: dict[int, set[int]] = {row: set() for row in rows}
+    for row, entries in rows.items():
+        for column in entries:
+            users[column].add(row)
+    eliminated = []
+    for most in _FILL_LIMITS:
+        for row in list(rows) if len(rows) > _MAX_DENSE else ():
+            if rows[row][row] <= 0 or (len(rows[row]) - 1) * (len(users[row]) - 1) > most:
+                continue
+            entries = rows.pop(row)
+            for column in entries:
+                users[column].remove(row)
+            pivot = entries.pop(row)
+            for user in users.pop(row):
+                factor = rows[user].pop(row) / pivot
+                right[user] -= factor * right[row]
+                for column, value in entries.items():
+                    rows[user][column] = rows[user].get(column, 0.0) - factor * value
+                    users[column].add(user)
+            eliminated.append((row, pivot, entries))
+    return eliminated

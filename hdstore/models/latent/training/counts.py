@@ -55,7 +55,7 @@ class Counts:
 
     def group_types(self) -> Floats:
         """[groups, width]: as `entries`, summed by group, with each entry counting once in all."""
-        return self.treebank.entry_shares_by_group @ self.entries  # type: ignore[no-any-return]
+        return self.treebank.entry_shares_by_group @ self.entries
 
     def fill_rule_weights(self, rules: Ints, settings: Mapping[str, float], out: Floats) -> None:
         """P(rule, left state, right state | parent state) for each of `rules`."""

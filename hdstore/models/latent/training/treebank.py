@@ -9,11 +9,11 @@ from random import Random
 from sqlite3 import Connection
 
 import numpy as np
-from scipy import sparse
 
 from hdstore.models.latent.binarize import Binarizer, Derivations
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.spelling import casing_number, find_classes, spell
+from hdstore.models.sparse import SparseMatrix
 from hdstore.models.spelling import CASINGS
 from hdstore.trees.tree import Tree
 
@@ -22,10 +22,10 @@ SMALLEST_BATCH = 100  # trees
 SHARDS = max(2, os.cpu_count() or 1)  # of a batch, for threads; their number changes no result
 
 
-def tally(groups: Ints, size: int, weights: Doubles | float = 1.0) -> sparse.csr_array:
+def tally(groups: Ints, size: int, weights: Doubles | float = 1.0) -> SparseMatrix:
     """A matrix whose product with some rows adds up the weighted rows of each group."""
     values = np.full(len(groups), weights, np.float32)
-    return sparse.csr_array((values, (groups, np.arange(len(groups)))), shape=(size, len(groups)))
+    return SparseMatrix(np.arange(len(groups) + 1), np.array(groups, np.int32), values, size).T
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class Batch:
     entries: Ints  # the distinct entries of its leaves
     leaf_entries: Ints  # [leaves]: positions in `entries`
     leaf_casings: Ints  # [leaves]: tag * len(CASINGS) + casing
-    leaves_by_entry: sparse.csr_array
-    leaves_by_casing: sparse.csr_array
+    leaves_by_entry: SparseMatrix
+    leaves_by_casing: SparseMatrix
 
 
 class Treebank:

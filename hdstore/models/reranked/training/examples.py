@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from itertools import accumulate, count
 
 import numpy as np
-from scipy import sparse
 
 from hdstore.evaluation.brackets import SAME_LABEL, Bracket, scored_brackets, scored_words
 from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.reranked.arcs import arc_pieces
 from hdstore.models.reranked.candidates import Candidates, FirstStage
 from hdstore.models.reranked.stages import Stage
+from hdstore.models.sparse import SparseMatrix
 from hdstore.parser.results import Sentence
 from hdstore.trees.tree import ROOT, Tree
 
@@ -29,8 +29,8 @@ class Examples:
     sizes: Ints  # [sentences]: how many candidates each has
     errors: Doubles  # [candidates]: wrong and missing brackets, or arcs and tags
     scores: Doubles  # [candidates, the stage's scores]
-    pieces: sparse.csr_array  # [candidates, pieces]
-    features: sparse.csr_array  # [pieces, names]
+    pieces: SparseMatrix  # [candidates, pieces]
+    features: SparseMatrix  # [pieces, names]
     names: list[str]
     sentences: Ints  # [names]: in how many sentences each one occurs
 
@@ -48,19 +48,19 @@ def collect(first_stage: Stage, gold_trees: Sequence[Tree]) -> Examples:
             continue
         errors.append(wrong)
         scores.append(candidates.scores)
-        pieces.append(sparse.csr_array(counts.astype(np.float32)))
+        pieces.append(SparseMatrix.from_dense(counts.astype(np.float32)))
         describer, first = candidates.describer, len(columns)
         for piece in candidates.pieces:
             columns.extend(map(numbers.__getitem__, describer.describe(piece)))
             row_ends.append(len(columns))
         distinct.extend(set(columns[first:]))
-    ones, shape = np.ones(len(columns), np.float32), (len(row_ends) - 1, len(numbers))
+    ones = np.ones(len(columns), np.float32)
     return Examples(
         np.array([len(wrong) for wrong in errors[1:]], np.int64),
         np.concatenate(errors),
         np.concatenate(scores),
-        _diagonal(pieces),
-        sparse.csr_array((ones, np.array(columns), np.array(row_ends)), shape=shape),
+        SparseMatrix.block_diagonal(pieces),
+        SparseMatrix(np.array(row_ends, np.int64), np.array(columns), ones, len(numbers)),
         list(numbers),
         np.bincount(np.array(distinct), minlength=len(numbers)),
     )
@@ -91,9 +91,3 @@ def _arc_errors(gold: Tree, candidates: Candidates) -> Doubles:
     right = set(arc_pieces(gold.arcs()))
     matched = candidates.counts @ np.array([piece in right for piece in candidates.pieces], float)
     return 2 * (matched.max(initial=0) - matched)  # type: ignore[no-any-return]
-
-
-def _diagonal(blocks: Sequence[sparse.csr_array]) -> sparse.csr_array:
-    if not blocks:
-        return sparse.csr_array((0, 0), dtype=np.float32)
-    return sparse.csr_array(sparse.block_diag(blocks, format="csr"))

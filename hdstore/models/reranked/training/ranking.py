@@ -12,9 +12,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize, sparse
 
 from hdstore.models.latent.kernel import Doubles, Ints
+from hdstore.models.lbfgs import minimize
 from hdstore.models.reranked.training.examples import Examples
 
 FEWEST_SENTENCES = 3  # a feature that occurs in fewer gets no weight
@@ -40,11 +40,7 @@ def renamed(part: Examples, names: list[str]) -> Examples:
     numbers = {name: number for number, name in enumerate(names)}
     new = np.array([numbers.get(name, -1) for name in part.names], np.int32)
     kept = np.flatnonzero(new >= 0)
-    columns = part.features[:, kept]
-    features = sparse.csr_array(
-        (columns.data, new[kept][columns.indices], columns.indptr),
-        shape=(columns.shape[0], len(names)),
-    )
+    features = part.features.with_columns(new, len(names))
     sentences = np.zeros(len(names), np.int64)
     sentences[new[kept]] = part.sentences[kept]
     return replace(part, features=features, names=names, sentences=sentences)
@@ -52,13 +48,12 @@ def renamed(part: Examples, names: list[str]) -> Examples:
 
 def feature_sums(part: Examples, weights: Doubles) -> Doubles:
     """[candidates]"""
-    return part.pieces @ (part.features @ weights.astype(np.float32))  # type: ignore[no-any-return]
+    return part.pieces @ (part.features @ weights.astype(np.float32))
 
 
 def fit_features(parts: Sequence[Examples], on_step: Callable[[float], None]) -> Doubles:
     """The features' weights, as they are beside the markov model's scores."""
     scores = parts[0].scores.shape[1]
-    steps = iter(range(FEATURE_ITERATIONS + 1))
 
     def objective(weights: Doubles) -> tuple[float, Doubles]:
         dense, features = weights[:scores] * _SCORE_UNIT, weights[scores:]
@@ -72,15 +67,8 @@ def fit_features(parts: Sequence[Examples], on_step: Callable[[float], None]) ->
             gradient[scores:] += part.features.T @ (part.pieces.T @ slopes.astype(np.float32))
         return total, gradient
 
-    result = optimize.minimize(
-        objective,
-        np.zeros(scores + len(parts[0].names)),
-        jac=True,
-        method="L-BFGS-B",
-        callback=lambda _: on_step(next(steps) / FEATURE_ITERATIONS),
-        options={"maxiter": FEATURE_ITERATIONS, "maxcor": 6},
-    )
-    return np.asarray(result.x[scores:])
+    start = np.zeros(scores + len(parts[0].names))
+    return minimize(objective, start, FEATURE_ITERATIONS, on_step)[scores:]
 
 
 def fit_scores(scores: Doubles, errors: Doubles, sizes: Ints, assumed: Doubles) -> Doubles:
@@ -92,7 +80,7 @@ def fit_scores(scores: Doubles, errors: Doubles, sizes: Ints, assumed: Doubles) 
         gradient = np.einsum("ij,i", scores, slopes) + 2 * SCORE_PENALTY * offset
         return value + SCORE_PENALTY * float(offset @ offset), gradient
 
-    return np.asarray(optimize.minimize(objective, assumed, jac=True, method="L-BFGS-B").x)
+    return minimize(objective, assumed)
 
 
 def loss(values: Doubles, errors: Doubles, sizes: Ints) -> tuple[float, Doubles]:
