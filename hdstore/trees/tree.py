@@ -157,7 +157,11 @@ class Tree:
 
     def to_nltk(self) -> Any:
         """The same tree as an `nltk.Tree`."""
-        import nltk
+        try:
+            import nltk
+        except ModuleNotFoundError as error:
+            message = "Tree.to_nltk needs NLTK: pip install 'hdstore[nltk]'"
+            raise ModuleNotFoundError(message, name="nltk") from error
 
         return _assemble(self._shape(), nltk.Tree)
 

@@ -1,9 +1,11 @@
 import copy
 import pickle
+import sys
 from random import Random
 from xml.etree import ElementTree
 
 import nltk
+import pytest
 
 from hdstore.trees.reading import read_tree
 from hdstore.trees.tree import Tree
@@ -44,3 +46,9 @@ def test_a_tree_draws_itself_in_a_notebook():
     picture = ElementTree.fromstring(read_tree("(NP (NN <moth>))")._repr_svg_())
     assert picture.tag.endswith("svg")
     assert "<moth>" in "".join(picture.itertext())
+
+
+def test_without_nltk_the_error_names_the_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "nltk", None)
+    with pytest.raises(ImportError, match=r"pip install 'hdstore\[nltk\]'"):
+        Tree("NN", ("time",)).to_nltk()
