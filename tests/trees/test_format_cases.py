@@ -40,6 +40,13 @@ def test_case(cli, make_database, case):
         for check in case.get("sql", []):
             assert list(map(list, connection.execute(check["query"]))) == check["rows"]
     assert cli("check", "--db", path).exit_code == 0
+    roots = cli("search", "_ROOT_", "--original", "--count", "--db", path)
+    assert int(roots.stdout) == len(exported())
+
+
+def test_features_are_no_part_of_an_original_label(cli, make_database):
+    path = make_database(FOLDER / "feature-suffixes.ptb").path
+    assert cli("search", "NP-SUJ < NC", "--original", "--count", "--db", path).stdout == "1\n"
 
 
 def test_every_format_is_found_in_a_folder(tmp_path):

@@ -4,6 +4,7 @@ The brackets are cut at each opening one, into pieces such as `NP-SBJ ` and `NN 
 a node, and a treebank repeats its pieces endlessly, so all else is arithmetic on arrays.
 """
 
+import re
 import sqlite3
 import unicodedata
 from collections import defaultdict
@@ -28,6 +29,7 @@ ORIGINAL_NODE = Table(
     *(Column(one.name) for one in schema.original_node.columns if one.computed is None),
 )
 _NOT_TEXT = ("-NONE-", "CODE")
+_FEATURES = re.compile("(?<=.)##.*##")  # as in SPMRL's `NC##lem=chat|n=s##`
 
 
 class Originals:
@@ -118,8 +120,9 @@ def _read_piece(piece: str) -> tuple[str, str, int]:
     """From `NN moth))`: the label, the word, and how many nodes end."""
     inside, bracket, _ = piece.partition(")")
     label, *words = (split_tokens(inside) if bracket else inside.split()[:1]) or [""]
+    label = unicodedata.normalize("NFC", _FEATURES.sub("", label))
     # A comment may have several words.
-    return unicodedata.normalize("NFC", label), "_".join(words), piece.count(")")
+    return label, "_".join(words), piece.count(")")
 
 
 def _text_ids(
