@@ -54,9 +54,9 @@ def sql(
     elif statement is None and sys.stdin.isatty():
         shell.interact()
     elif statement is None or statement == "-":
-        from hdstore.text.decoding import read_text
+        from hdstore.text.decoding import read_unicode
 
-        shell.run(read_text("-"))
+        shell.run(read_unicode("-"))
     else:
         shell.run(statement)
 

@@ -24,7 +24,7 @@ def show(
     trees: Annotated[
         list[str],
         typer.Argument(
-            metavar="TREE...",
+            metavar="TREE",
             help="TREEBANK:NUMBER, a file's own id for a tree, brackets, or - for stdin.",
         ),
     ],
@@ -61,9 +61,9 @@ def show(
 
 def _from_stdin() -> list[str]:
     """Brackets, or a tree at the start of each line, as in the output of `search`."""
-    from hdstore.text.decoding import read_text
+    from hdstore.text.decoding import read_unicode
 
-    text = read_text("-")
+    text = read_unicode("-")
     if text.lstrip().startswith("("):
         return [text]
     addresses = (line.strip().partition("  ")[0] for line in text.split("\n"))

@@ -9,7 +9,7 @@ import regex
 
 from hdstore.errors import InputError
 from hdstore.limits import MAX_LINE_CHARACTERS
-from hdstore.text.decoding import read_text
+from hdstore.text.decoding import read_unicode
 from hdstore.text.files import PathLike, display_name
 
 Definitions = PathLike | Mapping[str, str]
@@ -31,7 +31,7 @@ def read_definitions(given: Definitions) -> list[Definition]:
     if isinstance(given, Mapping):
         return [Definition(*item) for item in given.items()]
     source, definitions = display_name(given), list[Definition]()
-    for number, line in _lines(read_text(given)):
+    for number, line in _lines(read_unicode(given)):
         if line[0].isspace() and definitions:
             definitions[-1] = definitions[-1]._replace(
                 text=f"{definitions[-1].text} {line.strip()}"

@@ -24,12 +24,22 @@ _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([-\w.]+)["']"
 _COMMENT = re.compile(
     rb"^(?:%%[^\r\n]*+|(?:#(?![0-9]+ +\()|%|;|//|/\*|\*x\*|<!--)[^\t\r\n]*+(?!\t))", re.MULTILINE
 )
+_OR_NAME_IT = ", or name its encoding, as in --encoding"
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The whole of a file, which may be gzipped, or of stdin for `-`."""
     return decode(read_bytes(path), display_name(path), encoding)
+
+
+def read_unicode(path: PathLike) -> str:
+    """As `read_text`, for a command that has no --encoding to advise."""
+    try:
+        return read_text(path)
+    except InputError as error:
+        problem = error.problem.partition(_OR_NAME_IT)[0]
+        raise InputError(problem, error.source, error.line) from None
 
 
 def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
@@ -102,7 +112,7 @@ def _decode_chunks(chunks: Iterable[bytes], source: str, encoding: str | None) -
         yield text
         line += text.count("\n")
         if problem:
-            remedy = f"save the file as UTF-8, or name its encoding, as in --encoding {example}"
+            remedy = f"save the file as UTF-8{_OR_NAME_IT} {example}"
             raise InputError(f"{problem}; {remedy}", source, line)
 
 

@@ -181,3 +181,9 @@ def test_ctrl_c_stops_a_pattern_that_would_run_for_hours(make_database):
                 assert process.wait(30) == 130
             finally:
                 process.kill()
+
+
+def test_a_file_that_is_not_utf_8_gets_advice_that_search_can_take(run, cli, tmp_path):
+    (tmp_path / "patterns").write_bytes("café\tNP\n".encode("latin-1"))
+    error = cli("search", "--patterns", "patterns").stderr
+    assert error.endswith("patterns:1: byte 0xE9 is not UTF-8; save the file as UTF-8\n")
