@@ -1,8 +1,8 @@
 """A parse as the rows of CoNLL-U, with all that the input said of its sentence."""
 
 from hdstore.errors import InputError
+from hdstore.parser.fallback import flat_dependencies
 from hdstore.parser.results import ParseResult
-from hdstore.trees.dependencies import dependency_tree
 from hdstore.trees.formats.conllu import BLANK, Block, Row
 from hdstore.trees.heads import DependencyHeads, HeadFinder
 from hdstore.trees.tree import Tree
@@ -31,9 +31,7 @@ def _dependency_block(result: ParseResult, tree: Tree | None) -> Block:
             return conllu_block(tree, like=result.source)
         except InputError:  # such as one flat phrase over all the tags
             tags = tree.tags()
-    others = len(tags) - 1
-    flat = dependency_tree(result.tokens, tags, [0] + [1] * others, ["root"] + ["dep"] * others)
-    return conllu_block(flat, like=result.source)
+    return conllu_block(flat_dependencies(result.tokens, tags), like=result.source)
 
 
 def _with_given_columns(parsed: Row, given: Row) -> Row:

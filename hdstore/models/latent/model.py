@@ -18,10 +18,11 @@ from hdstore.models.latent.sampling import Sampler
 from hdstore.models.latent.search import ROOT_ITEM
 from hdstore.models.trained import require_trained
 from hdstore.parser.compiled import announce_compilation
+from hdstore.parser.fallback import flat_phrase
 from hdstore.parser.results import ChartEntry, Factor, Parse, ParseResult, Sentence
 from hdstore.progress import SILENT, Reporter
 from hdstore.store.sqlite.connections import AnyConnection, driver
-from hdstore.trees.tree import ROOT, Tree
+from hdstore.trees.tree import Tree
 
 _RULE_VIEW, _WORD_VIEW = "latent_rules_smoothed", "latent_words_smoothed"
 
@@ -66,8 +67,7 @@ class LatentModel:
         reason = "the trained grammars give no way to join these words"
         if unseen:
             reason = f"the tag {unseen[0]} is not in the trained grammars"
-        phrase = Tree("X", tuple(map(Tree, tags, zip(sentence.tokens))))
-        parse = Parse(Tree(ROOT, (phrase,)), None, None)
+        parse = Parse(flat_phrase(sentence.tokens, tags), None, None)
         return ParseResult(sentence.tokens, "fallback", (parse,), reason=reason)
 
     def score(self, tree: Tree) -> float:

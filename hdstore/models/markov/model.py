@@ -1,6 +1,5 @@
 """The `markov` model: all that is the same for phrase-structure trees and dependency trees."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -24,7 +23,7 @@ from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.tree import Tree
 
 
-class MarkovModel(ABC):
+class MarkovModel:
     """Calling this gives a `PhraseModel` or a `DependencyModel`, to suit the counted trees."""
 
     _symbols: Symbols
@@ -127,35 +126,37 @@ class MarkovModel(ABC):
         parse = Parse(self._flat_tree(sentence.tokens, sentence.tags), None, None)
         return ParseResult(sentence.tokens, "fallback", (parse,), reason=reason)
 
-    @abstractmethod
+    # Each of the two kinds has its own version of all that follows.
+
     def likely_spans(self, sentence: Sentence, threshold: float) -> set[tuple[int, int, str]]:
         """The (start, end, label) of the phrases and tags with a posterior over `threshold`."""
+        raise NotImplementedError
 
-    @abstractmethod
     def _read(self, connection: AnyConnection, fast: bool) -> None:
         """Sets up the symbols, the estimates, the scorer and the search."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def _minimum_risk(self, sentences: Sequence[Sentence]) -> list[ParseResult]: ...
+    def _minimum_risk(self, sentences: Sequence[Sentence]) -> list[ParseResult]:
+        raise NotImplementedError
 
-    @abstractmethod
-    def _k_best(self, sentence: Sentence, k: int) -> ParseResult: ...
+    def _k_best(self, sentence: Sentence, k: int) -> ParseResult:
+        raise NotImplementedError
 
-    @abstractmethod
-    def _propose(self, sentence: Sentence, k: int) -> ParseResult: ...
+    def _propose(self, sentence: Sentence, k: int) -> ParseResult:
+        raise NotImplementedError
 
-    @abstractmethod
-    def _chart(self, sentence: Sentence) -> list[ChartEntry]: ...
+    def _chart(self, sentence: Sentence) -> list[ChartEntry]:
+        raise NotImplementedError
 
-    @abstractmethod
-    def _flat_tree(self, tokens: Sequence[str], tags: Sequence[str] | None) -> Tree: ...
+    def _flat_tree(self, tokens: Sequence[str], tags: Sequence[str] | None) -> Tree:
+        raise NotImplementedError
 
-    @abstractmethod
     def _scorable(self, trees: Sequence[Tree]) -> list[Tree | None]:
         """Each tree as the model sees it; None if it is not of the model's kind."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def _new_sampler(self) -> Sampler: ...
+    def _new_sampler(self) -> Sampler:
+        raise NotImplementedError
 
 
 def ranked(sentence: Sentence, scored: list[tuple[Tree, float]], total: float) -> ParseResult:

@@ -15,10 +15,11 @@ from hdstore.models.markov.model import MarkovModel, ranked
 from hdstore.models.markov.sampling import Sampler
 from hdstore.models.markov.scoring import PhraseScorer, scorable
 from hdstore.models.markov.search import Beams, Search
+from hdstore.parser.fallback import flat_phrase
 from hdstore.parser.results import ChartEntry, Parse, ParseResult, Sentence
 from hdstore.store.corpus import head_finder
 from hdstore.store.sqlite.connections import AnyConnection
-from hdstore.trees.tree import ROOT, Tree
+from hdstore.trees.tree import Tree
 
 DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, edge=2e-4, head=2e-4)
 FAST_BEAMS = Beams(cell=2e-3, merit=1e-7, edge=5e-3, head=1e-2)
@@ -108,9 +109,7 @@ class PhraseModel(MarkovModel):
     def _flat_tree(self, tokens: Sequence[str], tags: Sequence[str] | None) -> Tree:
         symbols = self._symbols
         likeliest = (self._estimates.words(tokens).tags * symbols.prior).argmax(axis=1)
-        tags = tags or [symbols.labels[tag] for tag in likeliest]
-        leaves = tuple(Tree(tag, (token,)) for tag, token in zip(tags, tokens, strict=True))
-        return Tree(ROOT, (Tree("X", leaves),))
+        return flat_phrase(tokens, tags or [symbols.labels[tag] for tag in likeliest])
 
     def _scorable(self, trees: Sequence[Tree]) -> list[Tree | None]:
         return [scorable(tree) for tree in trees]
