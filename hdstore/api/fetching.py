@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
+from hdstore.api.base import PathLike
 from hdstore.api.treebanks import Treebanks
 
 if TYPE_CHECKING:
@@ -26,8 +28,11 @@ class Fetching(Treebanks):
         """
         from hdstore.store.fetching.cache import cached_treebank
 
-        with self.database.attempting():
+        with self.database.attempting(undoes_its_writes=True):
             parts, credit, licence = cached_treebank(name, self.reporter)
+            return Fetched(credit, licence, self._load_parts(name, parts))
+
+    def _load_parts(self, name: str, parts: Mapping[str, Iterable[PathLike]]) -> list[LoadSummary]:
         counted, *held_out = (part for part in ("train", "dev", "test") if part in parts)
         if counted != "train":
             self.reporter.notice(f"{name} has no training part, so its {counted} part is counted.")
@@ -42,4 +47,4 @@ class Fetching(Treebanks):
                 if load.trees and load.treebank not in before:
                     self.unload(load.treebank)
             raise
-        return Fetched(credit, licence, loads)
+        return loads

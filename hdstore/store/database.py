@@ -28,8 +28,9 @@ from hdstore.store.sqlite.connections import (
 )
 from hdstore.store.sqlite.failures import explained
 from hdstore.store.sqlite.locking import write_lock
+from hdstore.store.versions.clashes import free_names
 from hdstore.store.versions.formats import file_format, is_unused, known_formats, stored_format
-from hdstore.store.versions.views import install_views, views_are_current
+from hdstore.store.versions.views import install_views, new_views, views_are_current
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection, Engine
@@ -47,6 +48,9 @@ class Database:
         self._writing_thread: int | None = None
         self._version_when_created: Hashable = None
         self._has_failed = False
+        self._is_stuck_in_old_format = False
+        self._copy: tuple[object, Path] | None = None  # the version that was copied, and the file
+        self._readers: dict[Path, Engine] = {}
         # The watcher sees every commit, and as the last to close it folds the log into the file.
         self._watcher = connect(path, traceless_mode(path) if self.read_only else "rwc")
         self._close_watcher = weakref.finalize(self, self._watcher.close)
@@ -83,7 +87,7 @@ class Database:
     def reading(self) -> Iterator[Connection]:
         """One snapshot of the store, whatever is written meanwhile."""
         self._require_open()
-        with self.guarding(), explained(self.path), self._readers.begin() as connection:
+        with self.guarding(), explained(self.path), self._reader().begin() as connection:
             take_snapshot(driver(connection))
             yield connection
 
@@ -94,7 +98,7 @@ class Database:
         with (
             self.guarding(),
             explained(self.path),
-            closing(connect_with_cache(self.path, self._reading_mode())) as connection,
+            closing(connect_with_cache(*self._source())) as connection,
         ):
             take_snapshot(connection)
             yield connection
@@ -105,7 +109,7 @@ class Database:
 
         It looks as the block ends, and whenever the function that it gives is called.
         """
-        unlocked = self._reading_mode() == "immutable"
+        unlocked = self.read_only and traceless_mode(self.path) == "immutable"
         before = self._file_state()
 
         def require_unchanged() -> None:
@@ -143,19 +147,22 @@ class Database:
                 self._writing_thread = None
 
     @contextmanager
-    def attempting(self) -> Iterator[None]:
+    def attempting(self, undoes_its_writes: bool = False) -> Iterator[None]:
         """If the block fails and the store is new and still unused, `close` removes it."""
+        was_new = undoes_its_writes and self.version() == self._version_when_created
         try:
             yield
         except BaseException:
             self._has_failed = True
+            if was_new:
+                self._version_when_created = self.version()
             raise
 
     def connect(self) -> sqlite3.Connection:
         """A plain read-only connection, with no transaction begun. The caller closes it."""
         self._require_open()
         with explained(self.path):
-            return connect(self.path, self._reading_mode())
+            return connect(*self._source())
 
     def version(self) -> Hashable:
         """A token that changes when anyone changes the store."""
@@ -171,7 +178,7 @@ class Database:
         if Path(path).resolve() == self.path:
             raise StoreError(f"{path}: a store cannot be copied onto itself. Name another file")
         with explained(Path(path)):
-            copy_store(self.path, Path(path))
+            copy_store(self._source()[0], Path(path))
 
     def close(self) -> None:
         """Also removes a store that was created for a write that then failed."""
@@ -190,7 +197,10 @@ class Database:
 
     def _bring_up_to_date(self, revision: str | None) -> None:
         newest = known_formats()[-1]
-        if revision != newest:
+        if revision not in (None, newest) and self.read_only:
+            self._is_stuck_in_old_format = True
+            self._source()
+        elif revision != newest:
             from hdstore.store.versions.upgrade import upgrade
 
             task = "create" if revision is None else f"upgrade from format {revision}"
@@ -200,6 +210,7 @@ class Database:
                     upgrade(connection, self.path, self._reporter)
         elif not self.read_only and not views_are_current(self._watcher):
             with self.writing("update the views") as connection:
+                free_names(driver(connection), new_views(driver(connection)), self._reporter)
                 install_views(connection)
 
     def _remove_if_unused(self) -> None:
@@ -216,16 +227,36 @@ class Database:
             self.path.unlink()
 
     # SQLAlchemy is slow to import, and a command that reads through sqlite3 never needs it.
-    @cached_property
-    def _readers(self) -> Engine:
-        return engine_for(self.path, self._reading_mode)
+    def _reader(self) -> Engine:
+        file, _ = self._source()
+        if file not in self._readers:
+            self._readers[file] = engine_for(file, lambda: self._reading_mode(file))
+        return self._readers[file]
 
     @cached_property
     def _writers(self) -> Engine:
         return engine_for(self.path, lambda: "rw")
 
-    def _reading_mode(self) -> Mode:
-        return traceless_mode(self.path) if self.read_only else "ro"
+    def _source(self) -> tuple[Path, Mode]:
+        """The file to read, and how."""
+        file = self._upgraded_copy() if self._is_stuck_in_old_format else self.path
+        return file, self._reading_mode(file)
+
+    def _upgraded_copy(self) -> Path:
+        """It is made again whenever the store's owner changes the store."""
+        from hdstore.store.versions.cached import upgraded_copy
+
+        # Opening a store makes an empty log, which changes nothing.
+        version = [state for state in map(self._file_state, ("", "-wal")) if state and state[1]]
+        if self._copy is None or self._copy[0] != version or not self._copy[1].exists():
+            if file_format(self.path) == known_formats()[-1]:
+                self._is_stuck_in_old_format = False
+                return self.path
+            self._copy = version, upgraded_copy(self.path, version, self._reporter)
+        return self._copy[1]
+
+    def _reading_mode(self, file: Path) -> Mode:
+        return traceless_mode(file) if self.read_only else "ro"
 
     def _file_state(self, suffix: str = "") -> tuple[int, int] | None:
         with suppress(FileNotFoundError):

@@ -112,7 +112,7 @@ def test_an_upgrade_makes_a_backup_and_keeps_what_the_user_added(make_database, 
     edit(path, USERS_OWN + "CREATE TABLE doomed (x); CREATE VIEW lost AS SELECT x FROM doomed;")
     earlier_backup = write(path.with_name(f"store.db.format-{old}.backup"), "precious")
     before, notices = dump(path), Notices()
-    add_migration("DROP TABLE doomed")
+    add_migration("DROP TABLE IF EXISTS doomed")
     Database.open(path, reporter=notices).close()
 
     assert rows(path, "SELECT genre FROM tree") == [(None,)]

@@ -35,6 +35,13 @@ def views_are_current(connection: sqlite3.Connection) -> bool:
     return _installed(connection) == shipped_views()
 
 
+def new_views(connection: sqlite3.Connection) -> set[str]:
+    """The names of the shipped views that this store has never had."""
+    installed, present = _installed(connection), _present(connection)
+    shipped = shipped_views().items()
+    return {name for name, ours in shipped if name not in installed and present.get(name) != ours}
+
+
 def install_views(connection: Connection) -> None:
     """Brings hdstore's views up to date, and puts back any that were dropped."""
     raw = driver(connection)

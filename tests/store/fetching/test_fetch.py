@@ -165,3 +165,9 @@ def test_the_pinned_hashes_are_those_of_the_published_files(shared, name):
         (path.parent.name, path.name, hashlib.sha256(path.read_bytes()).hexdigest())
         for path in files
     }
+
+
+def test_a_part_that_cannot_be_loaded_leaves_no_new_store(publish, cli, tmp_path):
+    publish("gum", ("train", "const/a.ptb", tree("moths")), ("dev", "const/b.ptb", b"(S (NP"))
+    assert cli("fetch", "gum").exit_code == 1
+    assert list(tmp_path.iterdir()) == []
