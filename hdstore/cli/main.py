@@ -92,7 +92,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def _invoke(arguments: Sequence[str] | None) -> None:
-    command = typer.main.get_command(build_app())
+    app = build_app()
+    _keep_only_the_named_command(app, sys.argv[1:] if arguments is None else arguments)
+    command = typer.main.get_command(app)
     expand_paths(command)
     try:
         command.main(arguments, prog_name="hdstore", windows_expand_args=False)
@@ -100,6 +102,13 @@ def _invoke(arguments: Sequence[str] | None) -> None:
         # Typer ends a closed pipe with status 1, which here means bad input.
         if ending.code and not isinstance(ending.__context__, BrokenPipeError):
             raise
+
+
+def _keep_only_the_named_command(app: typer.Typer, arguments: Sequence[str]) -> None:
+    """Typer would prepare the options of every command, which takes longer than a short query."""
+    for command in app.registered_commands:
+        if command.callback and (command.name or command.callback.__name__) in arguments[:1]:
+            app.registered_commands, app.registered_groups = [command], []
 
 
 def _fail(message: str) -> int:

@@ -10,7 +10,6 @@ from hdstore.api import Store
 from hdstore.batch.conllu_input import TagColumn
 from hdstore.cli import console
 from hdstore.cli.parse_input import ParseInput
-from hdstore.explanation import Explanation
 from hdstore.models.registry import ModelChoice
 from hdstore.parser.results import ParseResult, Sentence
 from hdstore.render import results as render
@@ -97,6 +96,7 @@ def picture(results: Iterable[ParseResult], store: Store, choice: ModelChoice) -
 
 
 def _page(results: Iterable[ParseResult], store: Store, choice: ModelChoice, tagged: bool) -> str:
+    from hdstore.explanation import Explanation
     from hdstore.render.html import parse_page
     from hdstore.store.querying.examples import example_finder
 

@@ -9,9 +9,7 @@ from hdstore.store.sqlite.bulk import as_json
 from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.trees.annotation import Sentence
 from hdstore.trees.formats.base import Format
-from hdstore.trees.formats.table import FORMATS
 from hdstore.trees.heads import DependencyHeads, HeadFinder, HeadRules
-from hdstore.trees.reading import as_brackets, read_original
 from hdstore.trees.tree import Tree
 
 _TREEBANKS = """
@@ -73,6 +71,8 @@ class Origin(NamedTuple):
     counted: bool
 
     def read(self, tree_id: int, original: str) -> Sentence:
+        from hdstore.trees.reading import read_original
+
         try:
             return read_original(original, self.format, self.heads.head_index)
         except InputError as error:
@@ -98,6 +98,8 @@ class StoredTree(NamedTuple):
 
     def brackets(self) -> str:
         """The tree as it was read, as nearly as Penn brackets can show it."""
+        from hdstore.trees.reading import as_brackets
+
         return as_brackets(self.format, self.original, self.sentence)
 
 
@@ -151,6 +153,8 @@ def stored_trees(
 
 def origins(connection: AnyConnection) -> dict[int, Origin]:
     """By the id of the file."""
+    from hdstore.trees.formats.table import FORMATS  # every reader, of which a parse needs none
+
     head_rules, found = stored_head_rules(connection), {}
     for file_id, format, rules_id, counted in driver(connection).execute(_FILES):
         if rules_id not in head_rules or format not in FORMATS:

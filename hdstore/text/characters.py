@@ -26,14 +26,12 @@ _PIECE = re.compile(rf"[Aao][Aaomj]*+|9++|{ADDRESS}++|[^ ](?:m|j[^ ])*+")
 _LONG_RUN = re.compile(r"(aa|AA|oo|xx|9999|([^\w ])\2)(?:(?<=(.))\3)+")
 _DOTTED = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]")
 _IN_URL = r"""[^\s<>"()\[\]«»—…\u3000-\u9fff\uff00-\uffef]"""
-_ADDRESS = re.compile(
-    rf"""(?<![A-Za-z0-9_.+-])(?:
-        (?:[a-z]{{2,9}}://|www\.|mailto:|(?:[a-z0-9-]++\.)++(?:com|org|net|edu|gov|io)/)
-        (?:{_IN_URL}|\({_IN_URL}*+\))+(?<![.,;:!?'*])
-        |[a-z0-9][a-z0-9_.+-]*+@[a-z0-9-]++(?:\.[a-z0-9-]++)++
-    )""",
-    re.VERBOSE | re.IGNORECASE,
-)
+# Slow to compile, so that is left until it is used.
+_ADDRESS = rf"""(?xi)(?<![A-Za-z0-9_.+-])(?:
+    (?:[a-z]{{2,9}}://|www\.|mailto:|(?:[a-z0-9-]++\.)++(?:com|org|net|edu|gov|io)/)
+    (?:{_IN_URL}|\({_IN_URL}*+\))+(?<![.,;:!?'*])
+    |[a-z0-9][a-z0-9_.+-]*+@[a-z0-9-]++(?:\.[a-z0-9-]++)++
+)"""
 
 
 class _Kinds(dict[int, str]):
@@ -90,4 +88,4 @@ def is_dotted(word: str) -> bool:
 def plain(text: str) -> str:
     """As long as the text, with ASCII quotes, hyphens and spaces, and with addresses masked."""
     text = _OTHER_SPACE.sub(" ", text.translate(_PLAIN))
-    return _ADDRESS.sub(lambda found: ADDRESS * len(found[0]), text)
+    return re.sub(_ADDRESS, lambda found: ADDRESS * len(found[0]), text)
