@@ -70,8 +70,8 @@ def neural(
     """
     summary = open_store(db, write=True).train_neural(encoder=encoder, epochs=epochs, seed=seed)
     print(
-        f"Trained the neural model on {summary.trees:,} trees. On {summary.held_out_trees:,} "
-        f"others, its network alone has {summary.measure} {summary.held_out_score:.1f}."
+        f"Trained the neural model on {summary.trees:,} trees. On the {summary.held_out_trees:,} "
+        f"held out, its network alone has {summary.measure} {summary.held_out_score:.1f}."
     )
 
 

@@ -35,7 +35,7 @@ def checkpoint(path):
 
 def test_the_command_reports_on_trees_that_it_held_out(cli, path, encoder):
     result = cli("train", "neural", "--encoder", encoder, "--epochs", 2, "--db", path)
-    assert result.stdout.startswith("Trained the neural model on 58 trees. On 2 others, its")
+    assert result.stdout.startswith("Trained the neural model on 58 trees. On the 2 held out")
     assert [line[:16] for line in result.stderr.splitlines()[1:]] == [
         "Epoch 1 of 2: F1",
         "Epoch 2 of 2: F1",
