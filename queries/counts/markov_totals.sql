@@ -70,8 +70,7 @@ differences (what, n) AS (
         'the word ' || word.text,
         -seen.n
     FROM markov_count AS seen
-    CROSS JOIN markov_context AS context ON seen.context_id = context.id
-    CROSS JOIN markov_level AS level ON context.level_id = level.id
+    CROSS JOIN markov_level AS level ON seen.level_id = level.id
     CROSS JOIN markov_word AS word ON seen.word_id = word.id
     WHERE seen.given_id = 0 AND level.factor = 'lexicon'
     UNION ALL

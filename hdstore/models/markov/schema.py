@@ -61,6 +61,7 @@ DEFAULT_SETTINGS = {
     "markov_marker_power": 1.0,
     "markov_valency_power": 0.5,
     "markov_next_word_power": 0.6,
+    "markov_edge_word_power": 0.8,
     "markov_agreement_power": 1.0,
     "markov_relation_power": 0.2,
 }
@@ -128,6 +129,7 @@ markov_count = Table(
     key("word_id"),  # the outcome if it is a word, or 0
     key("context_id"),
     key("outcome"),  # a symbol or a casing; 0 for STOP or a word
+    key("level_id"),  # the context's, so that a view skips other levels' rows before its joins
     number("n"),
     sqlite_with_rowid=False,
 )

@@ -4,9 +4,10 @@ A user may have replaced any of these, or a view below them, so what comes back 
 """
 
 import sqlite3
+import struct
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import count, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ class ShareViews:
         self._sources = {view: view for view in VIEWS}
         self._sources["markov_shares"] = (
             "(SELECT *, outcome AS outcome_id FROM markov_shares "
-            f"WHERE +context_id IN ({self._contexts('markov_shares')}))"
+            f"WHERE +level_id IN ({', '.join(map(str, self._levels['markov_shares']))}))"
         )
         self._reads: Counter[str] = Counter()
         for view in VIEWS:
@@ -88,11 +89,15 @@ class ShareViews:
 
     def numbers(self, view: str, query: str, row: np.dtype[np.void], parameters: Any) -> Array:
         """The rows of a query on any view, whose floats must be fit for probabilities."""
+        names = row.names or ()
+        # Several times quicker than `np.fromiter`.
+        packer = struct.Struct("".join("d" if row[name].kind == "f" else "q" for name in names))
         try:
-            rows = np.fromiter(self._execute(view, query, parameters), row)
-        except (TypeError, ValueError):
+            packed = b"".join(starmap(packer.pack, self._execute(view, query, parameters)))
+        except struct.error:
             raise self._unfit(view) from None
-        for name in row.names or ():
+        rows = np.frombuffer(packed, row)
+        for name in names:
             if row[name].kind == "f":
                 self.check(view, rows[name])
         return rows

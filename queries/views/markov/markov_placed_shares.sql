@@ -21,6 +21,8 @@ SELECT
         CROSS JOIN markov_context AS context
             ON level.id = context.level_id AND context.label = 0 AND context.side = 0
         LEFT JOIN markov_symbol AS sibling ON context.sibling = sibling.id
-        WHERE level.lexical OR (sibling.label = 'TOP' AND NOT sibling.is_tag)
+        WHERE
+            (level.lexical OR instr(level.features, 'sibling')) -- so that no other level is read
+            AND (level.lexical OR (sibling.label = 'TOP' AND NOT sibling.is_tag))
     ) AS at_root
 FROM markov_shares AS shares;

@@ -6,7 +6,7 @@ SELECT
     seen.word_id,
     seen.context_id,
     seen.outcome,
-    context.level_id,
+    seen.level_id,
     seen.n,
     context.total,
     (seen.n - context.discount) / context.mass AS share,

@@ -83,10 +83,10 @@ class MarkovCounter:
         vocabulary.count_symbols(trees.symbol, self._sign)
         counted = chain(tree_events(trees), neighbour_events(trees))
         if dependencies:
-            tags = TagSet(vocabulary.symbols)
-            upos = tags.upos[trees.symbol]
+            tag_set = TagSet(vocabulary.symbols)
+            upos = tag_set.upos[trees.symbol]
             vocabulary.count_symbols(upos[upos > 0], self._sign)
-            counted = chain(dependency_events(trees, tags))
+            counted = chain(dependency_events(trees, tag_set))
         changes = _Changes(self._target, self._sign)
         word_ids = np.append(word_ids, np.int32(0))  # position -1 is no word
         for factor, events in counted:
@@ -174,22 +174,22 @@ class _Changes:
         }
         rows, n = distinct(hashed(key))
         key = {name: column[rows] for name, column in key.items()}
-        self._counts.append([*key.values(), self._sign * n])
-        stored = stored_counts(self._connection, tables.markov_count, list(key.values()))
+        level_ids = np.full(len(rows), level.id, np.int32)
+        self._counts.append([*key.values(), level_ids, self._sign * n])
+        stored = stored_counts(self._connection, tables.markov_count, [*key.values(), level_ids])
         changed = stored == (0 if self._sign > 0 else n)
 
         context = {"given": key["given"], "context": key["context"]}
         firsts, *sums = distinct(hashed(context), n, changed)
-        level_ids = np.full(len(firsts), level.id, np.int32)
         self._totals.append(
-            [key["given"][firsts], key["context"][firsts], level_ids]
+            [key["given"][firsts], key["context"][firsts], level_ids[firsts]]
             + [self._sign * column for column in sums]
         )
         if self._sign > 0:
             new = np.flatnonzero(changed)
             new = new[distinct(key["context"][new])[0]]
             features = [events.get(name, none)[rows[new]] for name in tables.FEATURES]
-            self._contexts.append([key["context"][new], level_ids[: len(new)], *features])
+            self._contexts.append([key["context"][new], level_ids[new], *features])
         return np.compress(changed, rows)
 
     def write(self) -> None:
