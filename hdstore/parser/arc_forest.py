@@ -10,8 +10,9 @@ from hdstore.parser.array_kbest import k_best_derivations
 # Columns of an arc. Words count from 0, and the root's head is -1. The rest are a model's numbers.
 DEPENDENT, HEAD, RELATION, TAG = range(4)
 
-# What a right tag is worth, beside a right head with the right relation.
+# What a right tag and a right subtype are worth, beside a right head with the right relation.
 _TAG_GAIN = 0.5
+_SUBTYPE_GAIN = 0.2
 # Between trees of about the same risk, the likelier wins.
 _PER_LOG_PROBABILITY = 1e-3
 
@@ -30,22 +31,19 @@ class ArcForest(NamedTuple):
     nodes: Array  # those of the forest that attach a word to its head
     arcs: Array  # (those nodes, 4)
 
-    def marginals(self, of_node: Array, *columns: int) -> Array:
-        """For each arc, the marginal of all that agree with it in these columns."""
-        key = np.zeros(len(self.arcs), np.int64)
-        for column in columns:
-            key = (key << 20) + self.arcs[:, column]
-        alike = np.unique(key, return_inverse=True)[1]
-        return np.bincount(alike, of_node[self.nodes])[alike]
-
-    def minimum_risk(self, of_node: Array) -> Analysis:
+    def minimum_risk(self, of_node: Array, without_subtype: Array) -> Analysis:
         """The tree with the most expected correct arcs and tags, given each node's marginal.
 
         This is minimum Bayes risk decoding (Goodman 1996; for arcs, Smith and Smith 2007).
+        `without_subtype` gives one number to the relations that differ only after a colon.
         """
-        gains = np.zeros(len(of_node))
-        gains[self.nodes] = self.marginals(of_node, DEPENDENT, HEAD, RELATION)
-        gains[self.nodes] += _TAG_GAIN * self.marginals(of_node, DEPENDENT, TAG)
+        dependent, head, relation, tag = self.arcs.T
+        of_arc, gains = of_node[self.nodes], np.zeros(len(of_node))
+        gains[self.nodes] = (
+            _pooled(of_arc, dependent, head, without_subtype[relation])
+            + _SUBTYPE_GAIN * _pooled(of_arc, dependent, head, relation)
+            + _TAG_GAIN * _pooled(of_arc, dependent, tag)
+        )
         weights = gains[self.forest.edges[:, 0]] + _PER_LOG_PROBABILITY * self.forest.weights
         return self._analysis(self.forest.best_derivation(weights))
 
@@ -61,3 +59,12 @@ class ArcForest(NamedTuple):
         return Analysis(
             arcs[np.argsort(arcs[:, DEPENDENT])], float(self.forest.weights[edges].sum())
         )
+
+
+def _pooled(marginals: Array, *columns: Array) -> Array:
+    """For each arc, the marginal of all that agree with it in these columns."""
+    key = np.zeros(len(marginals), np.int64)
+    for column in columns:
+        key = (key << 20) + column
+    alike = np.unique(key, return_inverse=True)[1]
+    return np.bincount(alike, marginals)[alike]

@@ -110,7 +110,7 @@ class EstimateCache:
         if len(new) > _FEW_TOKENS and self._covered is not None:
             self._covered = None
             self._read_word_free()
-        step = _CELLS_AT_ONCE // len(self._symbols)
+        step = _MAX_TOKEN_CELLS // 4 // len(self._symbols) + 1
         for first in range(0, len(new), step):
             self._read_tokens(new[first : first + step])
 
@@ -164,7 +164,7 @@ class EstimateCache:
 
     def evaluate(self, factor: str, events: Events, rows: Array, lowest: Array | float) -> Array:
         """The factor's value for each event, whose words are positions in `rows`."""
-        ids = (one for name in _PHRASE_FEATURES for one in np.unique(events.get(name, 0)).tolist())
+        ids = (one for name in _PHRASE_FEATURES for one in np.ravel(events.get(name, 0)).tolist())
         self.cover(ids, rows)
         matrix = np.zeros((len(events["outcome"]), len(factors.COLUMNS)), np.int64)
         for index, name in enumerate(factors.COLUMNS):
@@ -189,17 +189,28 @@ class EstimateCache:
 
     def _weigh_tags(self, rows: Array, as_new: Array, casings: list[int]) -> tuple[Array, Array]:
         symbols = self._symbols
-        word, tag = np.indices(as_new.shape)[:, :, symbols.phrases :].reshape(2, -1)
-        events = {"tag": symbols.ids[tag], "head_word": word, "outcome": word}
+
+        def under_each_tag(
+            factor: int, outcomes: Array, lowest: Array | float, initial: int
+        ) -> Array:
+            event = np.zeros(len(factors.COLUMNS), np.int64)
+            event[factors.INITIAL] = initial
+            ids = symbols.ids[symbols.phrases : -1]
+            values = np.full((len(outcomes), len(ids)), lowest)
+            factors.evaluate_tags(self.arrays, rows, factor, event, ids, outcomes, values)
+            return values
+
         lexicon = np.zeros_like(as_new)
-        lexicon[word, tag] = self.evaluate("lexicon", events, rows, as_new[word, tag])
+        lexicon[:, symbols.phrases :] = under_each_tag(
+            factors.P_LEXICON, np.arange(len(as_new)), as_new[:, symbols.phrases :], 0
+        )
         if not self._for_phrases:
             return lexicon, np.empty((len(lexicon), 0))
         tags = np.zeros((len(as_new), 2, len(symbols)))
-        events["outcome"] = np.array(casings)[word]
         for initial in (0, 1):
-            events["initial"] = np.full(len(word), initial)
-            tags[word, initial, tag] = self.evaluate("casing", events, rows, 1 / len(CASINGS))
+            tags[:, initial, symbols.phrases :] = under_each_tag(
+                factors.P_CASING, np.array(casings), 1 / len(CASINGS), initial
+            )
         return lexicon, tags * lexicon[:, None]
 
     def _read_word_free(self) -> None:

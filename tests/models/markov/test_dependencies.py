@@ -17,7 +17,7 @@ from hdstore.trees.annotation import Annotation
 from tests.store.support import check, edit, load, unload, view_contents, write
 
 NOUNS = ("heron", "eel", "coot", "reed", "pond", "spear")
-# An instrument goes with the verb, and what a thing is "of" with the noun.
+# An instrument or a place goes with the verb, and what a thing is "of" with the noun.
 PREPOSITIONS = {"with": "obl", "of": "nmod:poss"}
 
 
@@ -40,7 +40,8 @@ def made_up_sentence(random):
     rows += [verb, *noun_phrase(verb, "obj")]
     if preposition := random.choice((None, *PREPOSITIONS)):
         head = verb if preposition == "with" else rows[-1]
-        rows += noun_phrase(head, PREPOSITIONS[preposition], preposition)
+        marker = "in" if (lemma, preposition) == ("find", "with") else preposition
+        rows += noun_phrase(head, PREPOSITIONS[preposition], marker)
     return rows + [[".", ".", "PUNCT", ".", "_", verb, "punct"]] * random.randrange(2)
 
 
@@ -207,11 +208,11 @@ def test_halving_a_head_words_shares_lowers_only_its_sentences(own_store, view):
 
 
 @pytest.mark.parametrize(
-    "kind", ["tagger", "marker", "valency", "next_word", "agreement", "relation"]
+    "kind", ["tagger", "marker", "valency", "next_word", "edge_word", "agreement", "relation"]
 )
 def test_evidence_moves_the_marginals_and_not_the_probability(own_store, opened, monkeypatch, kind):
     monkeypatch.setattr(dependency, "DEFAULT_BEAMS", Beams(1e-9, 1e-9, 1e-9))
-    sentence = Sentence(("coots", "spear", "spears", "with", "spears", "of", "spear"))
+    sentence = Sentence(("coots", "find", "spears", "with", "spears", "of", "spear"))
     tree = own_store.parse(sentence).tree
     model, _ = opened(own_store.database)
     (before,), logprob = model.marginals([sentence]), model.score(tree)

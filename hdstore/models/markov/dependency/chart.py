@@ -48,4 +48,4 @@ def chart_entries(found: Found, labels: Mapping[int, str], words: int) -> list[C
                 if start <= word < end:
                     add(start, end, relation, left + right, of_left * of_right / posterior)
     order = sorted(scores, key=lambda key: (key[1] - key[0], key))
-    return [ChartEntry(*key, *map(float, scores[key])) for key in order]
+    return [ChartEntry(*key, float(scores[key][0]), float(scores[key][1])) for key in order]

@@ -40,7 +40,7 @@ def read_coarse_model(symbols: Symbols, tags: TagSet, estimates: EstimateCache) 
     numbers = np.zeros(len(tags.upos), np.int64)
     numbers[upos] = np.arange(len(upos))
 
-    half = {"head_child": upos, "side": [RIGHT, LEFT]}
+    half: dict[str, Array | list[int]] = {"head_child": upos, "side": [RIGHT, LEFT]}
     step = table("coarse_step", **half, previous=relations, outcome=relations)
     close = step[..., :1] * table("coarse_label", **half, previous=relations, outcome=relations)
     attach = table("coarse_upos", **half, outcome=upos, sibling=relations)

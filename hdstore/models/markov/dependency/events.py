@@ -8,6 +8,7 @@ relation, UPOS, whole tag and word in turn.
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hdstore.models.markov.dependency.tag_set import TagSet
 from hdstore.models.markov.events import (
@@ -44,7 +45,8 @@ def dependency_events(trees: Derivations, tags: TagSet) -> Iterator[tuple[str, E
     steps = joined(*(_steps(trees, heads, tags, is_first, side) for side in (RIGHT, LEFT)))
     for factor in ("sibling", "valency", "coarse_step"):
         yield factor, steps
-    yield "next_word", steps | {"head_word": steps["next_word"]}
+    for factor in ("next_word", "edge_word"):
+        yield factor, steps | {"head_word": steps[factor]}
     yield "coarse_label", select(steps | {"outcome": steps["label"]}, steps["child"] < 0)
 
     # A root gets its tag and word as a dependent does, with nothing but TOP in the context.
@@ -80,7 +82,9 @@ def dependency_events(trees: Derivations, tags: TagSet) -> Iterator[tuple[str, E
     yield from _tagger_events(tag, tags, is_first)
 
 
-def _steps(trees: Derivations, heads: Heads, tags: TagSet, is_first: Integers, side: int) -> Events:
+def _steps(
+    trees: Derivations, heads: Heads, tags: TagSet, is_first: NDArray[np.bool_], side: int
+) -> Events:
     """As for phrases, but with conditions that look at this side of the head alone."""
     steps = outward_steps(trees, heads, side)
     steps = select(steps, trees.parent[steps["node"]] >= 0)  # TOP takes none
@@ -102,6 +106,7 @@ def _steps(trees: Derivations, heads: Heads, tags: TagSet, is_first: Integers, s
         "brackets": np.sign(trees.depth[stop] - trees.depth[start]),
         "punctuation": np.minimum(punctuation[stop] - punctuation[start], MOST_PUNCTUATION),
         "next_word": beyond,
+        "edge_word": edge,
         "outcome": np.where(steps["child"] < 0, STOP, trees.symbol[steps["child"]]),
     }
 
@@ -117,7 +122,9 @@ def _markers(arcs: Events, dependents: Integers, tags: TagSet, nodes: int) -> Ev
     return select(arcs, marked[marked >= 0]) | {"outcome": dependents[marking[marked >= 0]]}
 
 
-def _tagger_events(tag: Integers, tags: TagSet, is_first: Integers) -> Iterator[tuple[str, Events]]:
+def _tagger_events(
+    tag: Integers, tags: TagSet, is_first: NDArray[np.bool_]
+) -> Iterator[tuple[str, Events]]:
     """Each word, and each sentence's end, given the two tags and the word before it."""
     ends = np.flatnonzero(is_first)[1:]
     word = np.insert(np.arange(len(tag)), ends, -1)

@@ -5,8 +5,6 @@ from contextlib import contextmanager
 from math import inf
 from typing import NamedTuple
 
-from sqlalchemy import Connection
-
 from hdstore.errors import InputError
 from hdstore.models.lemmatizer.model import Lemmatizer
 from hdstore.models.markov.dependency.chart import chart_entries
@@ -20,16 +18,17 @@ from hdstore.models.markov.scoring import scorable
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.arc_forest import Analysis
 from hdstore.parser.array_forest import Array
+from hdstore.parser.fallback import flat_dependencies
 from hdstore.parser.results import ChartEntry, ParseResult, Sentence
+from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.trees.annotation import NO_ANNOTATION, Annotation
 from hdstore.trees.dependencies import dependency_tree
 from hdstore.trees.tree import Arc, Tree
 
-DEFAULT_BEAMS = Beams(tag=0.03, arc=4e-3, cell=1e-3)
-FAST_BEAMS = Beams(tag=0.1, arc=2e-2, cell=1e-2)
+DEFAULT_BEAMS = Beams(tag=0.03, arc=4e-3, cell=4e-4)
+FAST_BEAMS = Beams(tag=0.1, arc=2e-2, cell=5e-3)
 # The k best are to be the likeliest under the model alone, which the evidence would prune.
 _FOR_K_BEST = 10.0
-_WIDER = (1.0, 10.0, 1e3, 1e7)
 # Model and evidence together are too sure of themselves, so their weights are flattened.
 _POWER = 0.5
 # Derivations that differ only in xpos and features give the same tree.
@@ -58,11 +57,11 @@ class DependencyModel(MarkovModel):
         "a dependency tree with one root: (TOP (root (nsubj (NOUN moths)) (VERB rest)))"
     )
 
-    def _read(self, connection: Connection, fast: bool) -> None:
+    def _read(self, connection: AnyConnection, fast: bool) -> None:
         self._beams = FAST_BEAMS if fast else DEFAULT_BEAMS
         self._symbols = symbols = Symbols(self._views.connection, {}, limit=inf)
         self._estimates = EstimateCache(self._views, self._levels, symbols)
-        tags = TagSet(symbols.id_of)
+        self._tags = tags = TagSet(symbols.id_of)
         self._scorer = DependencyScorer(symbols, self._estimates, tags)
         self._search = Search(self._views.connection, symbols, tags, self._estimates)
         self._lemmatizer = Lemmatizer(connection)
@@ -98,20 +97,19 @@ class DependencyModel(MarkovModel):
             self._search.tagger.prepare(sentences)
             yield
 
-    def _forest(self, sentence: Sentence, wider: float = 1.0) -> Found | None:
-        beams = self._beams
-        for times in _WIDER:
-            times *= wider
-            widened = Beams(beams.tag / times, beams.arc / times, beams.cell / times)
-            if found := self._search.forest(sentence, widened):
-                return found
-        return None
+    def _forest(self, sentence: Sentence) -> Found | None:
+        search = self._search
+        return search.forest(sentence, self._beams) or search.one_tree(sentence, self._beams)
+
+    def _safest(self, found: Found) -> Analysis:
+        of_node = found.with_evidence.marginals(_POWER).nodes
+        return found.arcs.minimum_risk(of_node, self._tags.without_subtype)
 
     def _minimum_risk(self, sentences: Sequence[Sentence]) -> list[ParseResult]:
         chosen = {}
         for index, sentence in enumerate(sentences):
             if found := self._forest(sentence):
-                chosen[index] = _minimum_risk(found), found.arcs.forest.log_total()
+                chosen[index] = self._safest(found), found.arcs.forest.log_total()
         trees = self._trees(
             [self._columns(sentences[at], one.arcs) for at, (one, _) in chosen.items()]
         )
@@ -125,8 +123,9 @@ class DependencyModel(MarkovModel):
         found = self._forest(sentence)
         if found is None:
             return self._fallback(sentence)
-        plain = _minimum_risk(found)
-        found = self._forest(sentence, _FOR_K_BEST) or self._forest(sentence)
+        plain = self._safest(found)
+        wider = self._beams.widened(_FOR_K_BEST)
+        found = self._search.forest(sentence, wider) or self._forest(sentence)
         assert found is not None
         pool = [*found.arcs.k_best(_DERIVATIONS_A_TREE * k + _SPARE_DERIVATIONS), plain]
         pool.sort(key=lambda one: -one.logprob)
@@ -136,7 +135,7 @@ class DependencyModel(MarkovModel):
         found = self._forest(sentence)
         if found is None:
             return self._fallback(sentence)
-        pool = [_minimum_risk(found), *found.arcs.k_best(3 * k, found.with_evidence)]
+        pool = [self._safest(found), *found.arcs.k_best(3 * k, found.with_evidence)]
         return self._distinct(sentence, found, pool, k)
 
     def _distinct(
@@ -216,8 +215,7 @@ class DependencyModel(MarkovModel):
         if tags is None:
             likeliest = self._likeliest_tags(Sentence(tuple(tokens)))
             tags = [self._labels[tag] for tag in likeliest] if likeliest else ["X"] * len(tokens)
-        others = len(tokens) - 1
-        flat = dependency_tree(tokens, tags, [0] + [1] * others, ["root"] + ["dep"] * others)
+        flat = flat_dependencies(tokens, tags)
         sentence = Sentence(tuple(tokens), tuple(tags))
         self._search.tagger.prepare([sentence])
         return self._trees([self._tagged(sentence, flat.arcs())])[0]
@@ -237,10 +235,6 @@ class DependencyModel(MarkovModel):
 
     def _new_sampler(self) -> DependencySampler:
         return DependencySampler(self._views, self._levels, self._symbols)
-
-
-def _minimum_risk(found: Found) -> Analysis:
-    return found.arcs.minimum_risk(found.with_evidence.marginals(_POWER).nodes)
 
 
 def _with_one_root(tree: Tree) -> Tree | None:

@@ -50,4 +50,4 @@ class DependencySampler(Sampler):
         return AnnotatedTree(leaf.label, leaf.children, annotation_of(self._symbol[tag]))
 
     def _upos(self, tag: int) -> int:
-        return self._id_of[relation_symbol(self._symbol[tag].label)]
+        return int(self._id_of[relation_symbol(self._symbol[tag].label)])

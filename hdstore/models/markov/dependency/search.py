@@ -1,7 +1,6 @@
 """Runs the three passes on one sentence, in buffers that last from one sentence to the next."""
 
 from dataclasses import dataclass
-from math import log
 from sqlite3 import Connection
 
 import numpy as np
@@ -12,6 +11,7 @@ from hdstore.models.markov.dependency.events import (
     MOST_PUNCTUATION,
     punctuation_counts,
 )
+from hdstore.models.markov.dependency.one_tree import keep_one_tree
 from hdstore.models.markov.dependency.tag_set import TagSet
 from hdstore.models.markov.dependency.tagging import OPTIONS, Tagger
 from hdstore.models.markov.estimates import EstimateCache
@@ -19,7 +19,6 @@ from hdstore.models.markov.events import REACHES, bracket_depths
 from hdstore.models.markov.kernel import eisner, split_heads
 from hdstore.models.markov.kernel.factors import Memo
 from hdstore.models.markov.kernel.layout import NO_PARSE, OUT_OF_ROOM, Array
-from hdstore.models.markov.kernel.tagger import Lattice
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.settings import STRENGTH
 from hdstore.parser.arc_forest import ArcForest
@@ -28,6 +27,7 @@ from hdstore.parser.results import Sentence
 
 _MEMO_SLOTS = 1 << 15
 _MAX_EDGES = 3_200_000
+_WIDER = (1.0, 10.0, 1e3, 1e7)
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,10 @@ class Beams:
 
     tag: float  # a word's tags, beside its likeliest
     arc: float  # arcs and halves, by their coarse posterior
-    cell: float  # the states of one cell, beside its best
+    cell: float  # states, by their cell's coarse posterior times their part of its best
+
+    def widened(self, times: float) -> "Beams":
+        return Beams(self.tag / times, self.arc / times, self.cell / times)
 
 
 @dataclass(frozen=True)
@@ -65,44 +68,66 @@ class Search:
             *(tags.is_marker, tags.features, REACHES, MOST_PUNCTUATION, MOST_DIFFERING),
         )
         self._cells = np.empty(0, np.float32)
-        self._room = _new_room(100_000)
+        self._room = _new_room(_MAX_EDGES)
 
     def forest(self, sentence: Sentence, beams: Beams) -> Found | None:
-        """None if these beams leave no tree, or too many."""
-        rows = self._estimates.rows(sentence.tokens)
-        lattice = self.tagger.lattice(sentence, rows, beams.tag)
-        if lattice is None or (chart := self._coarse_chart(rows, lattice)) is None:
-            return None
+        """Widens the beams until they leave a tree. None if they never do, or leave too many."""
+        for times in _WIDER:
+            count = self._build(sentence, beams.widened(times))
+            if count != NO_PARSE:
+                return None if count == OUT_OF_ROOM else _found(self._room)
+        return None
+
+    def one_tree(self, sentence: Sentence, beams: Beams) -> Found | None:
+        """A forest in which only the tags are left to choose."""
+        return _found(self._room) if self._build(sentence, beams, one_tree=True) > 0 else None
+
+    def _build(self, sentence: Sentence, beams: Beams, one_tree: bool = False) -> int:
+        """Fills the room, and returns what `build_forest` does."""
+        arrays, rows = self._estimates.arrays, self._estimates.rows(sentence.tokens)
+        if (lattice := self.tagger.lattice(sentence, rows, beams.tag)) is None:
+            return NO_PARSE
         n, words = len(rows) - 1, [self._estimates.token(one).folded for one in sentence.tokens]
+        chart = self._new_chart(n, beams.arc)
+        coarse = self._model, lattice, chart
+        if not (scale := eisner.fill_inside(arrays, rows, self._memo.event, *coarse)):
+            return NO_PARSE
+        if one_tree:
+            keep_one_tree(*coarse)
+        else:
+            eisner.fill_outside(*coarse, scale)
         context = split_heads.Context(
             *self._context, bracket_depths(words), punctuation_counts(words)
         )
-        given = self._estimates.arrays, rows, self._memo, self._model, lattice, chart, context
-        while True:
-            senses = np.zeros((n, OPTIONS, len(self._model.relations)), np.float32)
-            out = split_heads.Forest(*self._room, np.zeros((4, n, n + 1, 2), np.int32), senses)
-            count = split_heads.build_forest(
-                split_heads.Pass(*given, out, beams.arc, log(beams.cell))
-            )
-            if count != OUT_OF_ROOM or len(out.edges) >= _MAX_EDGES:
-                return None if count in (NO_PARSE, OUT_OF_ROOM) else _found(out)
-            self._room = _new_room(2 * len(out.edges))
+        senses = np.zeros((n, OPTIONS, len(self._model.relations)), np.float32)
+        out = self._room._replace(ranges=np.zeros((4, n, n + 1, 2), np.int32), senses=senses)
+        return split_heads.build_forest(
+            split_heads.Pass(arrays, rows, self._memo, *coarse, context, out, beams.arc, beams.cell)
+        )
 
-    def _coarse_chart(self, rows: Array, lattice: Lattice) -> eisner.Chart | None:
-        n, width = len(rows) - 1, len(self._model.relations)
-        size = (eisner.PLANES * n * (n + 1) + 2) * width
+    def _new_chart(self, n: int, beam: float) -> eisner.Chart:
+        width = len(self._model.relations)
+        size = (eisner.PLANES * n * (n + 1) + 3) * width
         if size > len(self._cells):
             self._cells = np.empty(2 * size, np.float32)  # pages never written cost no memory
-        shapes = n * OPTIONS * 3 * width, (n + 1, n), (n, width)
-        chart = eisner.Chart(self._cells[:size], *(np.empty(one, np.float32) for one in shapes))
-        given = self._estimates.arrays, rows, self._memo.event, self._model, lattice, chart
-        return chart if eisner.arc_posteriors(*given) else None
+        shapes = (4, n, n + 1), n * OPTIONS * 3 * width, (n + 1, n), (n, width)
+        sums, evidence, arcs, roots = (np.empty(one, np.float32) for one in shapes)
+        return eisner.Chart(self._cells[:size], sums, evidence, arcs, roots, beam)
 
 
-def _new_room(edges: int) -> tuple[Array, Array, Array, Array, Array, Array]:
-    """The fields of a `split_heads.Forest` that do not depend on the sentence."""
-    of_items = np.empty((edges, 5), np.int32), np.empty(edges, np.int64), np.empty(edges)
-    return *of_items, np.empty((edges, 3), np.int64), np.empty((2, edges)), np.zeros(2, np.int64)
+def _new_room(edges: int) -> split_heads.Forest:
+    """Pages that are never written cost no memory. The last two fields depend on the sentence."""
+    return split_heads.Forest(
+        items=np.empty((edges, 5), np.int32),
+        states=np.empty(edges, np.int64),
+        best=np.empty(edges),
+        attachments=np.empty((edges, 2)),
+        edges=np.empty((edges, 3), np.int64),
+        weights=np.empty((2, edges)),
+        sizes=np.zeros(2, np.int64),
+        ranges=np.empty(0),
+        senses=np.empty(0),
+    )
 
 
 def _found(out: split_heads.Forest) -> Found:

@@ -39,13 +39,17 @@ class TagSet:
         self.upos = np.zeros(size, np.int32)  # of a whole tag; 0 for any other symbol
         self.upos[-2:] = -2
         self.is_marker = np.zeros(size, np.bool_)
+        self.without_subtype = np.zeros(size, np.int32)  # the same for `nmod` and `nmod:poss`
+        types: dict[str, int] = {}
         features = {}
         for symbol, symbol_id in ids.items():
             if symbol.is_tag:
                 self.upos[symbol_id] = ids[relation_symbol(symbol.label)]
                 features[symbol_id] = parse_feats(annotation_of(symbol).feats)
             else:
-                self.is_marker[symbol_id] = symbol.label.partition(":")[0] in _MARKERS
+                name = symbol.label.partition(":")[0]
+                self.is_marker[symbol_id] = name in _MARKERS
+                self.without_subtype[symbol_id] = types.setdefault(name, len(types))
         columns: dict[str, int] = {}
         numbers: dict[str, int] = {}
         cells = [

@@ -33,8 +33,11 @@ HALF, WANTS, CLOSED, ARC, _WANTS_OUTSIDE, _CLOSED_OUTSIDE, _ARC_OUTSIDE = range(
 PLANES = 7
 RIGHT, LEFT, ROOT = range(3)
 
-_UNLIKELY_LAST = 1e-3  # beside a half's likeliest last dependent
-_NEGLIGIBLE = 1e-7
+# Each of these is a multiple of the chart's beam.
+_SMALL_PART = 0.2  # of a cell, beside its largest part
+_UNLIKELY_LAST = 2.0  # a last dependent's relation, beside its whole half
+_NEGLIGIBLE = 0.05  # a cell's posterior
+
 _RANGE = 1e6  # the cells of each width are kept within this factor of 1
 
 
@@ -52,10 +55,12 @@ class CoarseModel(NamedTuple):
 
 
 class Chart(NamedTuple):
-    cells: Array  # flat: [plane, head, edge], then two vectors to work in
+    cells: Array  # flat: [plane, head, edge], then three vectors to work with
+    sums: Array  # (4, words, words + 1) of each cell in the first four planes
     evidence: Array  # flat: [word, its tag, side] what word and tag say of the relation
     arcs: Array  # (words + 1, words) each arc's posterior; the last row is the root's
     roots: Array  # (words, width) the posterior of each root and its relation
+    beam: float  # the least posterior that is of interest
 
 
 @inlined
@@ -75,21 +80,18 @@ def evidence_at(lattice: Lattice, width: int, word: int, option: int, side: int)
 
 
 @in_place_kernel
-def arc_posteriors(
+def fill_inside(
     estimates: Estimates,
     rows: Array,
     event: Array,
     model: CoarseModel,
     lattice: Lattice,
     chart: Chart,
-) -> bool:
-    """Fills the chart with posteriors. False if the sentence has no tree."""
+) -> float:
+    """Fills the chart and its roots. Returns the scale for `fill_outside`, or 0 for no tree."""
     _weigh_relations(estimates, rows, event, model, lattice, chart.evidence)
     scale = _inside(model, lattice, chart)
-    if not _seed_outside(model, lattice, chart):
-        return False
-    _outside(model, lattice, chart, scale)
-    return True
+    return scale if _seed_outside(model, lattice, chart) else 0.0
 
 
 @subroutine
@@ -151,81 +153,122 @@ def _times_pair(
     add_scaled(cells, target, cells, pair, width, scale)
 
 
+@inlined
+def _at(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) -> int:
+    return cell(chart.sums.shape[1], len(model.relations), plane, head, edge)
+
+
+@inlined
+def _sum(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) -> float:
+    """Notes the sum of a cell, and returns it."""
+    cells, width = chart.cells, len(model.relations)
+    ones = len(cells) - 3 * width
+    total: float = dot(cells, _at(model, chart, plane, head, edge), cells, ones, width, LANES)
+    chart.sums[plane, head, edge] = total
+    return total
+
+
 @subroutine
 def _inside(model: CoarseModel, lattice: Lattice, chart: Chart) -> float:
     """Returns what each arc was multiplied by, to stay in the range of a float32."""
     cells, n, width, scale = chart.cells, len(lattice.sizes) - 1, len(model.relations), 3.0
+    for one in range(len(cells) - 3 * width, len(cells) - 2 * width):
+        cells[one] = 1
     for length in range(n):
         largest = 0.0
         for head in range(n):
             for side in range(2):
-                out = 1 - 2 * side
-                end = head + out * length
-                if not 0 <= end < n:
-                    continue
-                edge = edge_of(side, end)
-                half, arc = cell(n, width, HALF, head, edge), cell(n, width, ARC, head, end)
-                for plane in (HALF, WANTS, CLOSED, _WANTS_OUTSIDE, _CLOSED_OUTSIDE):
-                    clear(cells, cell(n, width, plane, head, edge), width)
-                clear(cells, arc, width)
-                clear(cells, cell(n, width, _ARC_OUTSIDE, head, end), width)
-                cells[half] = length == 0
-                for split in range(edge_of(side, head), edge, out):
-                    add_product(
-                        cells,
-                        arc,
-                        cells,
-                        cell(n, width, WANTS, head, split),
-                        cells,
-                        cell(n, width, CLOSED, end, split),
-                        width,
-                    )
-                _times_pair(model, lattice, chart, head, end, arc, arc, scale)
-                for word in range(head + out, end + out, out):
-                    add_product(
-                        cells,
-                        half,
-                        cells,
-                        cell(n, width, ARC, head, word),
-                        cells,
-                        cell(n, width, CLOSED, word, edge),
-                        width,
-                    )
-                likeliest = np.float32(0)
-                for last in range(width):
-                    likeliest = max(likeliest, cells[half + last])
-                largest = max(largest, likeliest)
-                row = (model.numbers[lattice.tags[head, 0]] * 2 + side) * width
-                wants, closed = (
-                    cell(n, width, WANTS, head, edge),
-                    cell(n, width, CLOSED, head, edge),
-                )
-                for last in range(width):
-                    inside = cells[half + last]
-                    if inside > likeliest * _UNLIKELY_LAST:
-                        add_scaled(cells, wants, model.step, (row + last) * width, width, inside)
-                        add_scaled(cells, closed, model.close, (row + last) * width, width, inside)
-                    else:
-                        cells[half + last] = 0
+                end = head + (1 - 2 * side) * length
+                if 0 <= end < n:
+                    _arc_inside(model, lattice, chart, head, side, end, scale)
+                    largest = max(largest, _half_inside(model, lattice, chart, head, side, end))
         if largest > 0 and not 1 / _RANGE < largest < _RANGE:
             change = largest ** (-1 / length)
             scale *= change
-            _rescale(cells, n, width, length, change)
+            _rescale(model, chart, length, change)
     return scale
 
 
+@inlined
+def _least_split(chart: Chart, head: int, side: int, end: int) -> float:
+    """The sums of an arc's two parts bound their product. Below this, it is not worth taking."""
+    sums, largest = chart.sums, np.float32(0)
+    for split in range(edge_of(side, head), edge_of(side, end), 1 - 2 * side):
+        largest = max(largest, sums[WANTS, head, split] * sums[CLOSED, end, split])
+    return float(largest) * chart.beam * _SMALL_PART
+
+
+@inlined
+def _least_last(chart: Chart, head: int, side: int, end: int) -> float:
+    """Likewise for the two parts of a half."""
+    sums, largest, out, edge = chart.sums, np.float32(0), 1 - 2 * side, edge_of(side, end)
+    for word in range(head + out, end + out, out):
+        largest = max(largest, sums[ARC, head, word] * sums[CLOSED, word, edge])
+    return float(largest) * chart.beam * _SMALL_PART
+
+
+@inlined
+def _arc_inside(
+    model: CoarseModel, lattice: Lattice, chart: Chart, head: int, side: int, end: int, scale: float
+) -> None:
+    cells, sums, width = chart.cells, chart.sums, len(model.relations)
+    arc, least = _at(model, chart, ARC, head, end), _least_split(chart, head, side, end)
+    clear(cells, arc, width)
+    for split in range(edge_of(side, head), edge_of(side, end), 1 - 2 * side):
+        if sums[WANTS, head, split] * sums[CLOSED, end, split] > least:
+            wants = _at(model, chart, WANTS, head, split)
+            add_product(
+                cells, arc, cells, wants, cells, _at(model, chart, CLOSED, end, split), width
+            )
+    _times_pair(model, lattice, chart, head, end, arc, arc, scale)
+    _sum(model, chart, ARC, head, end)
+
+
+@inlined
+def _half_inside(
+    model: CoarseModel, lattice: Lattice, chart: Chart, head: int, side: int, end: int
+) -> float:
+    """Fills the half, and what it wants and how it closes. Returns its sum."""
+    cells, sums, width = chart.cells, chart.sums, len(model.relations)
+    out, edge, least = 1 - 2 * side, edge_of(side, end), _least_last(chart, head, side, end)
+    half = _at(model, chart, HALF, head, edge)
+    wants, closed = _at(model, chart, WANTS, head, edge), _at(model, chart, CLOSED, head, edge)
+    for vector in (half, wants, closed):
+        clear(cells, vector, width)
+    cells[half] = end == head
+    for word in range(head + out, end + out, out):
+        if sums[ARC, head, word] * sums[CLOSED, word, edge] > least:
+            arc = _at(model, chart, ARC, head, word)
+            add_product(
+                cells, half, cells, arc, cells, _at(model, chart, CLOSED, word, edge), width
+            )
+    total = _sum(model, chart, HALF, head, edge)
+    row = (model.numbers[lattice.tags[head, 0]] * 2 + side) * width
+    unlikely = np.float32(total * min(chart.beam * _UNLIKELY_LAST, 1 / width))
+    for last in range(width):
+        part = cells[half + last]
+        if part > unlikely:
+            add_scaled(cells, wants, model.step, (row + last) * width, width, part)
+            add_scaled(cells, closed, model.close, (row + last) * width, width, part)
+        else:
+            cells[half + last] = 0
+    _sum(model, chart, WANTS, head, edge)
+    _sum(model, chart, CLOSED, head, edge)
+    return total
+
+
 @subroutine
-def _rescale(cells: Array, n: int, width: int, longest: int, change: float) -> None:
+def _rescale(model: CoarseModel, chart: Chart, longest: int, change: float) -> None:
     """As if each arc so far had been multiplied by `change`."""
     for length in range(1, longest + 1):
         times = np.float32(change**length)
-        for left in range(n - length):
+        for left in range(chart.sums.shape[1] - length):
             for plane in (HALF, WANTS, CLOSED, ARC):
-                rightward = cell(n, width, plane, left, left + length + (plane != ARC))
-                leftward = cell(n, width, plane, left + length, left)
-                for relation in range(width):
-                    cells[rightward + relation] *= times
-                    cells[leftward + relation] *= times
+                for head, edge in (left, left + length + (plane != ARC)), (left + length, left):
+                    chart.sums[plane, head, edge] *= times
+                    first = _at(model, chart, plane, head, edge)
+                    for index in range(first, first + len(model.relations)):
+                        chart.cells[index] *= times
 
 
 @subroutine
@@ -253,6 +296,7 @@ def _seed_outside(model: CoarseModel, lattice: Lattice, chart: Chart) -> bool:
             )
     if not 0 < total < np.inf:
         return False
+    clear(cells, cell(n, width, _WANTS_OUTSIDE, 0, 0), 3 * n * (n + 1) * width)
     for head in range(n):
         chart.arcs[n, head] = 0
         for relation in range(width):
@@ -266,82 +310,78 @@ def _seed_outside(model: CoarseModel, lattice: Lattice, chart: Chart) -> bool:
     return True
 
 
-@subroutine
-def _outside(model: CoarseModel, lattice: Lattice, chart: Chart, scale: float) -> None:
-    cells, n, width = chart.cells, len(lattice.sizes) - 1, len(model.relations)
-    outside = len(cells) - 2 * width
+@in_place_kernel
+def fill_outside(model: CoarseModel, lattice: Lattice, chart: Chart, scale: float) -> None:
+    """Turns the chart into posteriors."""
+    n = len(lattice.sizes) - 1
     for length in range(n - 1, -1, -1):
         for head in range(n):
             for side in range(2):
-                out = 1 - 2 * side
-                end = head + out * length
-                if not 0 <= end < n:
-                    continue
-                edge = edge_of(side, end)
-                half = cell(n, width, HALF, head, edge)
-                wanted = cell(n, width, _WANTS_OUTSIDE, head, edge)
-                closing = cell(n, width, _CLOSED_OUTSIDE, head, edge)
-                used = _to_posterior(cells, cell(n, width, WANTS, head, edge), wanted, width)
-                used += _to_posterior(cells, cell(n, width, CLOSED, head, edge), closing, width)
-                clear(cells, outside, width)
-                if used > _NEGLIGIBLE:
-                    row = (model.numbers[lattice.tags[head, 0]] * 2 + side) * width
-                    for last in range(width):
-                        if cells[half + last] > 0:
-                            at = (row + last) * width
-                            cells[outside + last] = dot(
-                                cells, wanted, model.step, at, width, LANES
-                            ) + dot(cells, closing, model.close, at, width, LANES)
-                    for word in range(head + out, end + out, out):
-                        add_product(
-                            cells,
-                            cell(n, width, _ARC_OUTSIDE, head, word),
-                            cells,
-                            outside,
-                            cells,
-                            cell(n, width, CLOSED, word, edge),
-                            width,
-                        )
-                        add_product(
-                            cells,
-                            cell(n, width, _CLOSED_OUTSIDE, word, edge),
-                            cells,
-                            outside,
-                            cells,
-                            cell(n, width, ARC, head, word),
-                            width,
-                        )
-                _to_posterior(cells, half, outside, width)
-                above = cell(n, width, _ARC_OUTSIDE, head, end)
-                used = chart.arcs[head, end] = _to_posterior(
-                    cells, cell(n, width, ARC, head, end), above, width
-                )
-                if used > _NEGLIGIBLE:
-                    _times_pair(model, lattice, chart, head, end, above, outside, scale)
-                    for split in range(edge_of(side, head), edge, out):
-                        add_product(
-                            cells,
-                            cell(n, width, _WANTS_OUTSIDE, head, split),
-                            cells,
-                            outside,
-                            cells,
-                            cell(n, width, CLOSED, end, split),
-                            width,
-                        )
-                        add_product(
-                            cells,
-                            cell(n, width, _CLOSED_OUTSIDE, end, split),
-                            cells,
-                            outside,
-                            cells,
-                            cell(n, width, WANTS, head, split),
-                            width,
-                        )
+                end = head + (1 - 2 * side) * length
+                if 0 <= end < n:
+                    _half_outside(model, lattice, chart, head, side, end)
+                    _arc_outside(model, lattice, chart, head, side, end, scale)
 
 
 @inlined
-def _to_posterior(cells: Array, inside: int, outside: int, width: int) -> float:
+def _half_outside(
+    model: CoarseModel, lattice: Lattice, chart: Chart, head: int, side: int, end: int
+) -> None:
+    cells, sums, width = chart.cells, chart.sums, len(model.relations)
+    out, edge, outside = 1 - 2 * side, edge_of(side, end), len(cells) - 2 * width
+    wanted = _at(model, chart, _WANTS_OUTSIDE, head, edge)
+    closing = _at(model, chart, _CLOSED_OUTSIDE, head, edge)
+    used = _to_posterior(model, chart, WANTS, head, edge, wanted)
+    used += _to_posterior(model, chart, CLOSED, head, edge, closing)
+    if used <= chart.beam * _NEGLIGIBLE:
+        sums[HALF, head, edge] = 0
+        return
+    half, least = _at(model, chart, HALF, head, edge), _least_last(chart, head, side, end)
+    row = (model.numbers[lattice.tags[head, 0]] * 2 + side) * width
+    clear(cells, outside, width)
+    for last in range(width):
+        if cells[half + last] > 0:
+            at = (row + last) * width
+            cells[outside + last] = dot(cells, wanted, model.step, at, width, LANES)
+            cells[outside + last] += dot(cells, closing, model.close, at, width, LANES)
+    for word in range(head + out, end + out, out):
+        if sums[ARC, head, word] * sums[CLOSED, word, edge] > least:
+            _hand_down(model, chart, ARC, head, word, word, edge)
+    _to_posterior(model, chart, HALF, head, edge, outside)
+
+
+@inlined
+def _arc_outside(
+    model: CoarseModel, lattice: Lattice, chart: Chart, head: int, side: int, end: int, scale: float
+) -> None:
+    sums, outside = chart.sums, len(chart.cells) - 2 * len(model.relations)
+    above = _at(model, chart, _ARC_OUTSIDE, head, end)
+    used = chart.arcs[head, end] = _to_posterior(model, chart, ARC, head, end, above)
+    if used > chart.beam * _NEGLIGIBLE:
+        least = _least_split(chart, head, side, end)
+        _times_pair(model, lattice, chart, head, end, above, outside, scale)
+        for split in range(edge_of(side, head), edge_of(side, end), 1 - 2 * side):
+            if sums[WANTS, head, split] * sums[CLOSED, end, split] > least:
+                _hand_down(model, chart, WANTS, head, split, end, split)
+
+
+@inlined
+def _hand_down(
+    model: CoarseModel, chart: Chart, plane: int, head: int, edge: int, word: int, word_edge: int
+) -> None:
+    """From the outside at hand, to those of its parts: a head's cell and a word's closed half."""
+    cells, width = chart.cells, len(model.relations)
+    outside, to_outside = len(cells) - 2 * width, _at(model, chart, _WANTS_OUTSIDE - WANTS, 0, 0)
+    first, second = _at(model, chart, plane, head, edge), _at(model, chart, CLOSED, word, word_edge)
+    add_product(cells, first + to_outside, cells, outside, cells, second, width)
+    add_product(cells, second + to_outside, cells, outside, cells, first, width)
+
+
+@inlined
+def _to_posterior(
+    model: CoarseModel, chart: Chart, plane: int, head: int, edge: int, outside: int
+) -> float:
     """Multiplies a cell by its outside, and returns its sum."""
-    total: float = dot(cells, inside, cells, outside, width, LANES)
-    multiply(cells, inside, cells, outside, width)
-    return total
+    own = _at(model, chart, plane, head, edge)
+    multiply(chart.cells, own, chart.cells, outside, len(model.relations))
+    return _sum(model, chart, plane, head, edge)

@@ -16,11 +16,12 @@ from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
 FACTORS = (
     *("word", "lexicon", "tagger_word"),
     *("head", "sibling", "upos", "tag", "casing", "tagger_upos", "tagger_tag", "coarse_step"),
-    *("marker", "valency", "next_word", "agreement", "relation", "coarse_label", "coarse_upos"),
+    *("marker", "valency", "next_word", "edge_word", "agreement", "relation"),
+    *("coarse_label", "coarse_upos"),
 )
 P_WORD, P_LEXICON, P_TAGGER_WORD = range(3)
 P_HEAD, P_SIBLING, P_UPOS, P_TAG, P_CASING, P_TAGGER_UPOS, P_TAGGER_TAG = range(3, 10)
-BY_MARKER, BY_VALENCY, BY_NEXT_WORD, BY_AGREEMENT, BY_RELATION = range(11, 16)
+BY_MARKER, BY_VALENCY, BY_NEXT_WORD, BY_EDGE_WORD, BY_AGREEMENT, BY_RELATION = range(11, 17)
 
 # An event is a vector. Symbols are the store's ids; words are positions, with -1 for none.
 COLUMNS = (
@@ -46,13 +47,14 @@ class Estimates(NamedTuple):
 class Memo(NamedTuple):
     """The logarithms of some factors that were computed lately, and the event at hand."""
 
-    keys: Array  # (a power of two,)
+    keys: Array  # (a power of two, 2) laid out as those of `Estimates`
     values: Array
     event: Array  # (columns,)
 
     @classmethod
     def empty(cls, slots: int) -> "Memo":
-        return cls(np.zeros(slots, np.int64), np.empty(slots), np.zeros(len(COLUMNS), np.int64))
+        keys = np.zeros((slots, 2), np.int64)
+        return cls(keys, keys.view(float), np.zeros(len(COLUMNS), np.int64))
 
 
 @in_place_kernel
@@ -122,6 +124,24 @@ def evaluate(estimates: Estimates, rows: Array, factor: int, events: Array, valu
         values[index] = factor_value(estimates, rows, factor, events[index], values[index])
 
 
+@in_place_kernel
+def evaluate_tags(
+    estimates: Estimates,
+    rows: Array,
+    factor: int,
+    event: Array,
+    tags: Array,
+    outcomes: Array,
+    values: Array,
+) -> None:
+    """As `evaluate`, for each word with its outcome under each tag. `values` is (words, tags)."""
+    for word in range(len(values)):
+        event[HEAD_WORD], event[OUTCOME] = word, outcomes[word]
+        for index in range(len(tags)):
+            event[TAG] = tags[index]
+            values[word, index] = factor_value(estimates, rows, factor, event, values[word, index])
+
+
 @inlined
 def log_factor(
     estimates: Estimates, rows: Array, memo: Memo, factor: int, outcome: int, lowest: float
@@ -139,11 +159,11 @@ def log_factor(
     for column in range(HEAD_WORD):
         key += multipliers[factor, column] * event[column]
     slot = (key >> 32) & (len(memo.keys) - 1)
-    if memo.keys[slot] != key:
+    if memo.keys[slot, 0] != key:
         value = factor_value(estimates, rows, factor, event, lowest)
         if factor <= P_TAGGER_WORD:
             value /= lowest
-        memo.keys[slot] = key
-        memo.values[slot] = log(value) if value > 0 else -inf
-    logprob: float = memo.values[slot]
+        memo.keys[slot, 0] = key
+        memo.values[slot, 1] = log(value) if value > 0 else -inf
+    logprob: float = memo.values[slot, 1]
     return logprob

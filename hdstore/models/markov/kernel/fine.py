@@ -82,7 +82,7 @@ def lexicalize(
     symbols = len(ids) - 1
     event, rows = out.memo.event, words.rows
     for slot in range(len(out.memo.keys)):
-        out.memo.keys[slot] = 0
+        out.memo.keys[slot, 0] = 0
     sizes[0] = sizes[1] = 0
     for turn in range(nodes - 1, -1, -1):
         node = pruned.order[turn]

@@ -35,13 +35,16 @@ _TAG, _RELATION, _MARKER, _PREVIOUS, _EARLIER, _NEXT_RELATION, _NEXT_TAG = range
     0, 7 * _BITS, _BITS
 )
 _SENSE = (1 << _MARKER) - 1  # the tag and the relation
+_SENSES = _SENSE | -1 << _NEXT_RELATION  # those of a head, and of its next dependent
+
+_BEFORE_P2 = 3.0  # how much wider the beam is for arcs that p2 has yet to weigh
 
 # Columns of an item. In an arc, WORD is the dependent and OTHER its head, with -1 for the root. In
 # a closed half, they are the head and the edge. The tag and relation are those of WORD, as ids.
 WORD, OTHER, RELATION, TAG, KIND = range(5)
 # Places in `Context.powers`.
-POWERS = ("tagger", "marker", "valency", "next_word", "agreement", "relation")
-_TAGGER, _MARKED, _VALENCY, _NEXT_WORD, _AGREEMENT, _OWN_RELATION = range(6)
+POWERS = ("tagger", "marker", "valency", "next_word", "edge_word", "agreement", "relation")
+_TAGGER, _MARKED, _VALENCY, _NEXT_WORD, _EDGE_WORD, _AGREEMENT, _OWN_RELATION = range(7)
 
 
 class Context(NamedTuple):
@@ -62,6 +65,7 @@ class Forest(NamedTuple):
     items: Array  # (_, 5) the last is the root
     states: Array  # (_,) negative once pruned
     best: Array  # (_,) Viterbi scores, with the evidence
+    attachments: Array  # (_, 2) of an arc: the weight and the evidence that its two senses decide
     edges: Array  # (_, 3) an item and its two parts, or -1
     weights: Array  # (2, _)
     sizes: Array  # (2,) how many items and edges there are
@@ -79,7 +83,7 @@ class Pass(NamedTuple):
     context: Context
     out: Forest
     threshold: float  # for the coarse posterior of an item
-    beam: float  # the logarithm of how far an item may fall below the best of its cell
+    beam: float  # for that of its cell, times its part of the best there
 
 
 @in_place_kernel
@@ -97,6 +101,8 @@ def build_forest(at: Pass) -> int:
                     continue
                 if length and at.chart.arcs[head, end] > at.threshold:
                     _arcs(at, head, end)
+                if at.chart.sums[HALF, head, edge_of(side, end)] <= at.threshold / 2:
+                    continue
                 first = out.sizes[0]
                 if length:
                     _halves(at, head, side, end)
@@ -158,20 +164,33 @@ def _describe(at: Pass, item: int, kind: int, word: int, other: int, sense: int)
         items[item, TAG] = at.lattice.tags[word, _field(sense, _TAG)]
 
 
-@subroutine
-def _close_cell(out: Forest, plane: int, head: int, edge: int, first: int, beam: float) -> None:
-    """Notes where a cell's items are, and prunes them. Their head's sense is weighed in."""
+@inlined
+def _merit(at: Pass, head: int, item: int) -> float:
+    """What the items of a cell are compared by: their score, with their head's sense weighed in."""
+    out, state = at.out, at.out.states[item]
+    return float(out.best[item] + out.senses[head, _field(state, _TAG), _field(state, _RELATION)])
+
+
+@inlined
+def _leeway(at: Pass, posterior: float) -> float:
+    """How far a merit may fall below the best: the less, the less likely its cell is."""
+    return log(max(posterior / at.beam, 1.0))
+
+
+@inlined
+def _close_cell(at: Pass, plane: int, head: int, edge: int, first: int) -> float:
+    """Notes where a cell's items are, and prunes them. Returns their best merit."""
+    out, best = at.out, -inf
     out.ranges[plane, head, edge, 0], out.ranges[plane, head, edge, 1] = first, out.sizes[0]
-    if out.sizes[0] - first < 2 or plane == WANTS:
-        return
-    best = -inf
-    for is_pruning in (False, True):
+    if plane != WANTS:
         for item in range(first, out.sizes[0]):
-            state = out.states[item]
-            merit = out.best[item] + out.senses[head, _field(state, _TAG), _field(state, _RELATION)]
-            best = max(best, merit)
-            if is_pruning and merit < best + beam:
-                out.states[item] = -1
+            best = max(best, _merit(at, head, item))
+        if out.sizes[0] - first > 1:
+            least = best - _leeway(at, at.chart.sums[plane, head, edge])
+            for item in range(first, out.sizes[0]):
+                if _merit(at, head, item) < least:
+                    out.states[item] = -1
+    return best
 
 
 @subroutine
@@ -243,7 +262,7 @@ def _steps(at: Pass, head: int, side: int, end: int, first: int) -> None:
     """p1: from each half that begins at `first`, to STOP and to each relation that may follow."""
     out, event, context, relations = at.out, at.memo.event, at.context, at.model.relations
     edge, last = edge_of(side, end), out.sizes[0]
-    _close_cell(out, HALF, head, edge, first, at.beam)
+    best = _close_cell(at, HALF, head, edge, first)
     start, stop = min(head, end), max(head, end) + 1
     event[factors.REACH] = context.reaches[min(stop - start - 1, len(context.reaches) - 1)]
     event[factors.BRACKETS] = max(-1, min(1, context.depth[stop] - context.depth[start]))
@@ -256,9 +275,14 @@ def _steps(at: Pass, head: int, side: int, end: int, first: int) -> None:
             if at.chart.cells[posteriors + relation] <= at.threshold / 2:
                 continue
             alike, outcome = out.sizes[0], relations[relation] if plane == WANTS else 0
+            least = best - _leeway(at, at.chart.cells[posteriors + relation])
             for item in range(first, last):
                 state = out.states[item]
-                if state < 0 or (plane == CLOSED and _field(state, _RELATION) != relation):
+                if state < 0 or (
+                    _merit(at, head, item) < least
+                    if plane == WANTS
+                    else _field(state, _RELATION) != relation
+                ):
                     continue
                 _set_head(at, head, side, state)
                 event[factors.PREVIOUS] = relations[_field(state, _PREVIOUS)]
@@ -267,6 +291,8 @@ def _steps(at: Pass, head: int, side: int, end: int, first: int) -> None:
                 evidence = context.powers[_VALENCY] * _log(at, factors.BY_VALENCY, outcome)
                 event[factors.HEAD_WORD] = end + 1 - 2 * side  # past either end, no word
                 evidence += context.powers[_NEXT_WORD] * _log(at, factors.BY_NEXT_WORD, outcome)
+                event[factors.HEAD_WORD] = end
+                evidence += context.powers[_EDGE_WORD] * _log(at, factors.BY_EDGE_WORD, outcome)
                 if plane == WANTS:
                     state = state & ((1 << _EARLIER) - 1) | relation << _NEXT_RELATION
                     _add(out, alike, state, item, -1, weight, evidence)
@@ -275,7 +301,7 @@ def _steps(at: Pass, head: int, side: int, end: int, first: int) -> None:
                         out, alike, state & ((1 << _PREVIOUS) - 1), item, -1, weight, evidence
                     )
                     _describe(at, made, CLOSED, head, edge, state)
-        _close_cell(out, plane, head, edge, begun, at.beam)
+        _close_cell(at, plane, head, edge, begun)
 
 
 @inlined
@@ -283,9 +309,8 @@ def _dependent(at: Pass, word: int, state: int) -> tuple[float, float]:
     """p2 or ptop for the event at hand, and the evidence of the word itself."""
     event, powers, option = at.memo.event, at.context.powers, _field(state, _TAG)
     options = at.lattice.options
-    weight = _log(at, factors.P_UPOS, event[factors.UPOS]) + _log(
-        at, factors.P_TAG, event[factors.TAG]
-    )
+    weight = _log(at, factors.P_UPOS, event[factors.UPOS])
+    weight += _log(at, factors.P_TAG, event[factors.TAG])
     weight += log(options[word, option, EMISSION]) + log_factor(
         at.estimates, at.rows, at.memo, factors.P_WORD, word, options[word, option, LEXICON]
     )
@@ -325,24 +350,41 @@ def _arcs(at: Pass, head: int, word: int) -> None:
     """p2: a half that wants a relation, and the inner half of a word that has it."""
     out, ranges, side = at.out, at.out.ranges, int(word < head)
     first, posteriors = out.sizes[0], _posteriors(at, ARC, head, word)
-    for split in range(edge_of(side, head), edge_of(side, word), 1 - 2 * side):
-        for inner in range(ranges[CLOSED, word, split, 0], ranges[CLOSED, word, split, 1]):
-            closed = out.states[inner]
-            relation = _field(closed, _RELATION)
-            if closed < 0 or at.chart.cells[posteriors + relation] <= at.threshold:
-                continue
-            for item in range(ranges[WANTS, head, split, 0], ranges[WANTS, head, split, 1]):
-                state = out.states[item]
-                if _field(state, _NEXT_RELATION) != relation:
+    best, leeway = -inf, _leeway(at, at.chart.arcs[head, word] * _BEFORE_P2)
+    for is_adding in (False, True):  # p2 is worked out only for the pairs that come near the best
+        for split in range(edge_of(side, head), edge_of(side, word), 1 - 2 * side):
+            for inner in range(ranges[CLOSED, word, split, 0], ranges[CLOSED, word, split, 1]):
+                closed = out.states[inner]
+                relation = _field(closed, _RELATION)
+                if closed < 0 or at.chart.cells[posteriors + relation] <= at.threshold:
                     continue
-                _set_head(at, head, side, state)
-                _set_dependent(at, word, closed)
-                weight, evidence = _dependent(at, word, closed)
-                evidence += _agreement(at) + _marked(at, closed)
-                state |= _field(closed, _TAG) << _NEXT_TAG
-                made = _add(out, first, state, item, inner, weight, evidence)
-                _describe(at, made, ARC, word, head, closed)
-    _close_cell(out, ARC, head, word, first, at.beam)
+                for item in range(ranges[WANTS, head, split, 0], ranges[WANTS, head, split, 1]):
+                    if _field(out.states[item], _NEXT_RELATION) == relation:
+                        merit = _merit(at, head, item) + _merit(at, word, inner)
+                        best = max(best, merit)
+                        if is_adding and merit >= best - leeway:
+                            _attach(at, head, word, first, item, inner)
+    _close_cell(at, ARC, head, word, first)
+
+
+@inlined
+def _attach(at: Pass, head: int, word: int, first: int, wants: int, inner: int) -> None:
+    """Adds an edge to the arcs from `first` on. Those with the same two senses share their p2."""
+    out, closed = at.out, at.out.states[inner]
+    state, alike = out.states[wants] | _field(closed, _TAG) << _NEXT_TAG, first
+    while alike < out.sizes[0] and (out.states[alike] ^ state) & _SENSES:
+        alike += 1
+    _set_head(at, head, int(word < head), state)
+    _set_dependent(at, word, closed)
+    if alike < out.sizes[0]:
+        weight, evidence = out.attachments[alike, 0], out.attachments[alike, 1]
+    else:
+        weight, evidence = _dependent(at, word, closed)
+        evidence += _agreement(at)
+    made = _add(out, first, state, wants, inner, weight, evidence + _marked(at, closed))
+    if made >= 0:
+        out.attachments[made, 0], out.attachments[made, 1] = weight, evidence
+        _describe(at, made, ARC, word, head, closed)
 
 
 @inlined
@@ -367,8 +409,9 @@ def _halves(at: Pass, head: int, side: int, end: int) -> None:
             for outer in range(ranges[CLOSED, word, edge, 0], ranges[CLOSED, word, edge, 1]):
                 closed = out.states[outer]
                 if closed >= 0 and closed & _SENSE == sense:
-                    _set_head(at, head, side, state)
-                    _set_dependent(at, word, closed)
+                    if _field(closed, _MARKER):
+                        _set_head(at, head, side, state)
+                        _set_dependent(at, word, closed)
                     _add(out, first, grown, arc, outer, 0.0, _marked(at, closed))
 
 

@@ -23,7 +23,7 @@ from hdstore.models.markov.kernel.factors import (
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.parser.compiled import in_place_kernel, subroutine
 
-_NEGLIGIBLE = 1e-5
+_NEGLIGIBLE = 1e-4
 # Columns of a word's options: P(lower-cased word | tag), P(word | tag), and P(tag | sentence).
 LEXICON, EMISSION, POSTERIOR = range(3)
 
@@ -65,25 +65,26 @@ def tag_posteriors(
                 tag = event[TAG] = tags[word, third]
                 event[UPOS] = upos[tag]
                 emitted = -1.0  # until it is needed
+                event[PREVIOUS], step = -1, 0.0
                 for first in range(sizes[two_before]):
                     so_far = forward[word - 1, first, second] if word else 1.0
                     steps[word, first, second, third] = 0.0
                     if so_far < _NEGLIGIBLE:
                         continue
-                    event[PREVIOUS] = upos[tags[two_before, first]]
-                    logprob = log_factor(estimates, rows, memo, P_TAGGER_UPOS, upos[tag], 0.0)
-                    if word < words:
-                        logprob += log_factor(estimates, rows, memo, P_TAGGER_TAG, tag, 0.0)
                     if emitted < 0:
-                        emitted, lexicon = (
-                            options[word, third, EMISSION],
-                            options[word, third, LEXICON],
-                        )
+                        emitted = options[word, third, EMISSION]
                         if word < words:
+                            lexicon = options[word, third, LEXICON]
                             emitted *= exp(
                                 log_factor(estimates, rows, memo, P_TAGGER_WORD, word, lexicon)
                             )
-                    step = steps[word, first, second, third] = exp(logprob) * emitted
+                    if event[PREVIOUS] != upos[tags[two_before, first]]:
+                        event[PREVIOUS] = upos[tags[two_before, first]]
+                        logprob = log_factor(estimates, rows, memo, P_TAGGER_UPOS, upos[tag], 0.0)
+                        if word < words:
+                            logprob += log_factor(estimates, rows, memo, P_TAGGER_TAG, tag, 0.0)
+                        step = exp(logprob) * emitted
+                    steps[word, first, second, third] = step
                     forward[word, second, third] += so_far * step
                     total += so_far * step
         if not total > 0:
