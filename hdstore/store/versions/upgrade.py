@@ -75,7 +75,7 @@ def _names_added_after(revision: str) -> set[str]:
     ):
         for script in reversed(list(ScriptDirectory(str(MIGRATIONS)).walk_revisions())):
             script.module.upgrade()
-            names = blank.exec_driver_sql("SELECT name FROM sqlite_master").scalars()
+            names = blank.exec_driver_sql("SELECT name FROM sqlite_master").scalars().all()
             if script.revision == revision:
                 old.update(names)
             elif script.revision > revision:
