@@ -110,7 +110,7 @@ class _Deferred:
     """Stands for an object of Numba's, which is made when it is first needed."""
 
     def __init__(self, function: Callable[..., Any], make: Callable[[], Any]) -> None:
-        update_wrapper(self, function)
+        update_wrapper(cast(Any, self), function)
         self._function, self._make = function, make
 
     @cached_property
