@@ -4,11 +4,24 @@ import sqlite3
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Table
+from sqlalchemy import Connection, Table
 
 from hdstore.store.loading.nodes import Integers
+from hdstore.store.sqlite.connections import driver
 
 Rows = Sequence[tuple[Any, ...]]
+
+
+class TreeCounter:
+    """Notes which trees come or go, so that a subclass can read them whole in its `finish`."""
+
+    def __init__(self, connection: Connection, sign: int = 1) -> None:
+        self._connection = driver(connection)
+        self._sign = sign
+        self._trees: list[tuple[int, int]] = []
+
+    def add(self, nodes: Integers) -> None:
+        self._trees += tree_ranges([nodes])
 
 
 def tree_ranges(batches: Iterable[Integers]) -> list[tuple[int, int]]:

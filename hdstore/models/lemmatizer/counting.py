@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from hdstore.models.lemmatizer.edits import CAPITALS, contexts, edit_rule, fold, subtag
 from hdstore.models.lemmatizer.schema import edit_count, lemma_count
-from hdstore.models.text_counts import add_rows, differing_keys, tree_ranges
+from hdstore.models.text_counts import TreeCounter, add_rows, differing_keys, tree_ranges
 from hdstore.store.loading.nodes import Integers
 from hdstore.store.sqlite.connections import driver
 
@@ -39,16 +39,8 @@ _STORED = """
 Key = tuple[Any, ...]
 
 
-class LemmaCounter:
-    """Notes which trees come or go, and moves the counts by `sign` for each of their words."""
-
-    def __init__(self, connection: Connection, sign: int = 1) -> None:
-        self._connection = driver(connection)
-        self._sign = sign
-        self._trees: list[tuple[int, int]] = []
-
-    def add(self, nodes: Integers) -> None:
-        self._trees += tree_ranges([nodes])
+class LemmaCounter(TreeCounter):
+    """Moves the counts by `sign` for each of the trees' words."""
 
     def finish(self) -> None:
         raw, trees, self._trees = self._connection, self._trees, []

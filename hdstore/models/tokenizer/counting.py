@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table
 
-from hdstore.models.text_counts import add_rows, differing_keys, tree_ranges
+from hdstore.models.text_counts import TreeCounter, add_rows, differing_keys, tree_ranges
 from hdstore.models.tokenizer.contexts import (
     NO_SPACE,
     SENTENCE,
@@ -119,16 +119,8 @@ class Tally:
         return contexts, seen, cut
 
 
-class TokenizerCounter:
-    """Notes which trees come or go, and moves the counts by `sign` for each of their files."""
-
-    def __init__(self, connection: Connection, sign: int = 1) -> None:
-        self._connection = driver(connection)
-        self._sign = sign
-        self._trees: list[tuple[int, int]] = []
-
-    def add(self, nodes: Integers) -> None:
-        self._trees += tree_ranges([nodes])
+class TokenizerCounter(TreeCounter):
+    """Moves the counts by `sign` for each of the trees' files."""
 
     def finish(self) -> None:
         trees, self._trees = self._trees, []
