@@ -188,7 +188,7 @@ def test_a_read_only_store_that_changes_under_a_search_is_not_called_damaged(unl
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
-@pytest.mark.parametrize("test", ["1", "printf('%.50c', 'a') REGEXP '(a+)+b'"])
+@pytest.mark.parametrize("test", ["1", "printf('%.50c', 'a') REGEXP '(a|aa)+[^a]'"])
 def test_ctrl_c_stops_a_statement_that_never_ends(db, test):
     # A thread could not send the signal, since matching holds the interpreter's lock.
     before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
