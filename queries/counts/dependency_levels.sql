@@ -7,14 +7,28 @@ WITH levels (id, factor, features, lexical, counted_from, smoothing) AS (
     -- p1: the root's relation; then on each side of a word, each dependent's relation or STOP.
     (111, 'head', 'label head_tag', 0, NULL, 'head'),
     (112, 'head', 'label', 0, 111, NULL),
-    (121, 'sibling', 'label side previous brackets head_child punctuation reach earlier head_tag',
-        1, NULL, 'sibling'),
-    (122, 'sibling', 'label side previous brackets head_child punctuation reach earlier head_tag',
-        0, 121, 'sibling'),
-    (123, 'sibling', 'label side previous brackets head_child punctuation reach earlier',
-        0, NULL, 'sibling'),
-    (124, 'sibling', 'label side previous brackets head_child punctuation reach', 0, 123, 'sibling'),
-    (125, 'sibling', 'label side previous brackets head_child punctuation', 0, 124, 'sibling'),
+    (
+        121, 'sibling',
+        'label side previous brackets head_child punctuation reach earlier head_tag',
+        1, NULL, 'sibling'
+    ),
+    (
+        122, 'sibling',
+        'label side previous brackets head_child punctuation reach earlier head_tag',
+        0, 121, 'sibling'
+    ),
+    (
+        123, 'sibling', 'label side previous brackets head_child punctuation reach earlier',
+        0, NULL, 'sibling'
+    ),
+    (
+        124, 'sibling', 'label side previous brackets head_child punctuation reach',
+        0, 123, 'sibling'
+    ),
+    (
+        125, 'sibling', 'label side previous brackets head_child punctuation',
+        0, 124, 'sibling'
+    ),
     (126, 'sibling', 'side previous brackets head_child punctuation', 0, 125, 'sibling'),
     (127, 'sibling', 'side previous brackets head_child', 0, 126, 'sibling'),
     (128, 'sibling', 'side head_child', 0, 127, 'sibling'),
@@ -41,7 +55,8 @@ WITH levels (id, factor, features, lexical, counted_from, smoothing) AS (
     (162, 'casing', 'upos tag initial', 0, NULL, 'casing'),
     (163, 'casing', 'upos initial', 0, NULL, 'casing'),
     (164, 'casing', '', 0, 163, 'casing'),
-    -- The tagger, in which a word's "head" is the word before it, and `previous` the UPOS before that.
+    -- The tagger, in which a word's "head" is the word before it, and `previous` the UPOS before
+    -- that.
     (211, 'tagger_upos', 'head_tag', 1, NULL, 'tagger'),
     (212, 'tagger_upos', 'head_child previous head_tag', 0, NULL, 'tagger'),
     (213, 'tagger_upos', 'head_child previous', 0, NULL, 'tagger'),

@@ -20,8 +20,8 @@ sizes AS (
         total(NOT is_tag) AS phrases,
         total(NOT is_root) AS children,
         total(is_top) AS tops,
-        EXISTS (
-            SELECT 1 FROM markov_level AS level
+        (
+            SELECT count(*) > 0 FROM markov_level AS level
             WHERE level.factor = 'tagger_upos'
         ) AS dependencies
     FROM nodes

@@ -12,6 +12,8 @@ import hdstore
 from hdstore.models.markov.dependency import model as dependency
 from hdstore.models.markov.dependency.search import Beams
 from hdstore.models.markov.dependency.tag_set import annotation_of, tag_symbol
+from hdstore.parser.arc_forest import RELATION, ArcForest
+from hdstore.parser.array_forest import ArrayForest
 from hdstore.parser.results import Sentence
 from hdstore.trees.annotation import Annotation
 from tests.store.support import check, edit, load, unload, view_contents, write
@@ -212,7 +214,7 @@ def test_halving_a_head_words_shares_lowers_only_its_sentences(own_store, view):
 )
 def test_evidence_moves_the_marginals_and_not_the_probability(own_store, opened, monkeypatch, kind):
     monkeypatch.setattr(dependency, "DEFAULT_BEAMS", Beams(1e-9, 1e-9, 1e-9))
-    sentence = Sentence(("coots", "find", "spears", "with", "spears", "of", "spear"))
+    sentence = Sentence(("coot", "finds", "spears", "with", "spears", "of", "spear"))
     tree = own_store.parse(sentence).tree
     model, _ = opened(own_store.database)
     (before,), logprob = model.marginals([sentence]), model.score(tree)
@@ -270,3 +272,14 @@ def test_a_store_may_change_its_kind_of_tree(own_store, examples):
 @pytest.mark.parametrize("feats", [None, "Case=Nom|Number=Sing", "sg"])
 def test_a_whole_tag_gives_its_columns_back(xpos, feats):
     assert annotation_of(tag_symbol("NOUN", xpos, feats)) == Annotation(xpos=xpos, feats=feats)
+
+
+@pytest.mark.parametrize(("without_subtype", "chosen"), [([0, 0, 1], 0), ([0, 1, 2], 2)])
+def test_subtypes_of_one_relation_pool_their_marginals(without_subtype, chosen):
+    edges = np.array([[0, -1, -1], [1, -1, -1], [2, -1, -1], [3, 0, -1], [3, 1, -1], [3, 2, -1]])
+    forest = ArrayForest.scored(edges, np.log([0.35, 0.25, 0.4, 1, 1, 1]), nodes=4, root=3)
+    arcs = np.array([[0, -1, relation, 0] for relation in range(3)], np.int32)
+    analysis = ArcForest(forest, np.arange(3), arcs).minimum_risk(
+        forest.marginals().nodes, np.array(without_subtype)
+    )
+    assert analysis.arcs[0, RELATION] == chosen

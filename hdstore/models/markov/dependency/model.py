@@ -31,6 +31,7 @@ FAST_BEAMS = Beams(tag=0.1, arc=2e-2, cell=5e-3)
 _FOR_K_BEST = 10.0
 # Model and evidence together are too sure of themselves, so their weights are flattened.
 _POWER = 0.5
+_WORDS_UNTIL_SURE = 100  # a model of fewer words than about this is unsure enough as it is
 # Derivations that differ only in xpos and features give the same tree.
 _DERIVATIONS_A_TREE = 5
 _SPARE_DERIVATIONS = 50
@@ -64,6 +65,9 @@ class DependencyModel(MarkovModel):
         self._tags = tags = TagSet(symbols.id_of)
         self._scorer = DependencyScorer(symbols, self._estimates, tags)
         self._search = Search(self._views.connection, symbols, tags, self._estimates)
+        query = "SELECT total(n) FROM markov_symbol WHERE is_tag"
+        (words,) = self._views.connection.execute(query).fetchone()
+        self._power = _POWER + (1 - _POWER) * _WORDS_UNTIL_SURE / (_WORDS_UNTIL_SURE + words)
         self._lemmatizer = Lemmatizer(connection)
         self._labels = {symbol_id: one.label for one, symbol_id in symbols.id_of.items()}
         self._annotations = {
@@ -102,7 +106,7 @@ class DependencyModel(MarkovModel):
         return search.forest(sentence, self._beams) or search.one_tree(sentence, self._beams)
 
     def _safest(self, found: Found) -> Analysis:
-        of_node = found.with_evidence.marginals(_POWER).nodes
+        of_node = found.with_evidence.marginals(self._power).nodes
         return found.arcs.minimum_risk(of_node, self._tags.without_subtype)
 
     def _minimum_risk(self, sentences: Sequence[Sentence]) -> list[ParseResult]:
@@ -155,7 +159,7 @@ class DependencyModel(MarkovModel):
     def _marginals(self, sentence: Sentence) -> ArcMarginals | None:
         if (found := self._forest(sentence)) is None:
             return None
-        of_node = found.with_evidence.marginals(_POWER).nodes[found.arcs.nodes]
+        of_node = found.with_evidence.marginals(self._power).nodes[found.arcs.nodes]
         result = ArcMarginals(found.arcs.forest.log_total(), {}, [{} for _ in sentence.tokens])
         used = of_node > 0
         for (word, head, relation, tag), marginal in zip(
