@@ -1,4 +1,4 @@
-"""The store of the bundled sample treebank, built on first use and kept in the user's cache."""
+"""The store of the bundled treebanks, built on first use and kept in the user's cache."""
 
 from pathlib import Path
 
@@ -8,20 +8,24 @@ from hdstore.store.database import Database
 from hdstore.store.versions.cached import cached_store, fingerprint
 
 SAMPLE = DATA / "sample.mrg"
+# Short sentences whose counts can be checked by hand, and enough varied ones to parse with.
+TREEBANKS = {"sample": SAMPLE, "general": DATA / "general.mrg.gz"}
 
 
 def open_sample(reporter: Reporter = SILENT) -> Database:
     """The sample, read-only."""
-    path = cached_store("sample", _fingerprint(), _build)
+    path = cached_store("sample", _fingerprint(), lambda path: _build(path, reporter))
     return Database.open(path, reporter=reporter, read_only=True)
 
 
-def _build(path: Path) -> None:
+def _build(path: Path, reporter: Reporter) -> None:
     from hdstore.models.tables import MODEL_TABLES
     from hdstore.store.loading.treebanks import load
 
+    reporter.notice("Counting the bundled treebanks; this happens only once.")
     with Database.open(path, create=True) as database:
-        load(database, MODEL_TABLES, SAMPLE, name="sample")
+        for name, trees in TREEBANKS.items():
+            load(database, MODEL_TABLES, trees, name=name, reporter=reporter)
 
 
 def _fingerprint() -> str:

@@ -97,11 +97,15 @@ def make_database(empty_store, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def sample_database():
-    """The bundled sample, read-only."""
-    from hdstore.sample import open_sample
+def sample_database(empty_store, tmp_path_factory):
+    """The short sentences of the bundled sample, read-only."""
+    from hdstore.sample import SAMPLE
+    from tests.store.support import load
 
-    with open_sample() as database:
+    path = shutil.copy(empty_store, tmp_path_factory.mktemp("sample") / "sample.db")
+    with Database.open(path) as database:
+        load(database, SAMPLE)
+    with Database.open(path, read_only=True) as database:
         yield database
 
 

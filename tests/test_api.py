@@ -77,8 +77,8 @@ def test_score_takes_a_tree_or_its_text_with_or_without_the_root(store):
     assert list(store.score_many(forms, **PLAIN)) == pytest.approx([math.log(0.005)] * 4)
 
 
-def test_scores_in_batches_equal_those_of_the_parser():
-    with hdstore.open_sample() as sample:
+def test_scores_in_batches_equal_those_of_the_parser(sample_database):
+    with hdstore.open(sample_database.path) as sample:
         results = list(sample.parse_many(tree.words() for tree in sample.trees(max_length=8)))
         scores = list(sample.score_many(result.tree for result in results))
     assert len(scores) > BATCH_SENTENCES

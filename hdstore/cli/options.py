@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 DEFAULT_STORE = Path("hdstore.db")
 SAMPLE_NOTICE = (
-    "No store here, so this is the small bundled sample. "
-    "Load a real treebank with: hdstore load PATH"
+    "No store here, so this is the bundled sample of English. "
+    "For your own treebank: hdstore load PATH"
 )
 
 

@@ -15,7 +15,7 @@ from hdstore.batch.stream import BATCH_SENTENCES, batches, in_order
 
 @pytest.fixture
 def store(sample_database):
-    with hdstore.open_sample() as opened:
+    with hdstore.open(sample_database.path) as opened:
         yield opened
 
 

@@ -23,11 +23,12 @@ def test_it_explains_the_tree_that_parse_gives(sample_database, sentence):
     assert why.second_tree not in (None, why.tree)
 
 
-def test_a_likelier_tree_is_named(cli):
-    text = " ".join(cli("explain", NOT_THE_LIKELIEST).stdout.split())
+def test_a_likelier_tree_is_named(cli, sample_database):
+    store = "--db", sample_database.path
+    text = " ".join(cli("explain", NOT_THE_LIKELIEST, *store).stdout.split())
     assert "Reading 2, a likelier tree" in text
     assert "The parser still chooses reading 1" in text
-    assert "likelier" not in cli("explain", TELESCOPE).stdout
+    assert "likelier" not in cli("explain", TELESCOPE, *store).stdout
 
 
 @pytest.mark.parametrize("k", [1, 2])

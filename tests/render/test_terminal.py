@@ -88,8 +88,8 @@ def test_a_wide_chart_is_cut_into_strips_and_loses_no_cell():
 
 @pytest.mark.parametrize("model", ["headdep", "markov"])
 @pytest.mark.parametrize("width", [60, 80])
-def test_an_explanation_keeps_to_the_width(model, width):
-    with hdstore.open_sample() as store:
+def test_an_explanation_keeps_to_the_width(sample_database, model, width):
+    with hdstore.open(sample_database.path) as store:
         longest = max((tree.words() for tree in store.trees(max_length=13)), key=len)
         explanation = store.explain(longest, model=model, chart=True)
         text = explanation_text(explanation, store.head_finder(), width, full=True, derivation=True)
