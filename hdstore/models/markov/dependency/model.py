@@ -25,8 +25,8 @@ from hdstore.trees.annotation import NO_ANNOTATION, Annotation
 from hdstore.trees.dependencies import dependency_tree
 from hdstore.trees.tree import Arc, Tree
 
-DEFAULT_BEAMS = Beams(tag=0.03, arc=4e-3, cell=4e-4)
-FAST_BEAMS = Beams(tag=0.1, arc=2e-2, cell=5e-3)
+DEFAULT_BEAMS = Beams(tag=0.03, arc=1e-3, cell=8e-5)
+FAST_BEAMS = Beams(tag=0.1, arc=1e-2, cell=1.5e-3)
 # The k best are to be the likeliest under the model alone, which the evidence would prune.
 _FOR_K_BEST = 10.0
 # Model and evidence together are too sure of themselves, so their weights are flattened.

@@ -1,6 +1,6 @@
 """Runs the three passes on one sentence, in buffers that last from one sentence to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from sqlite3 import Connection
 
 import numpy as np
@@ -27,12 +27,13 @@ from hdstore.parser.results import Sentence
 
 _MEMO_SLOTS = 1 << 15
 _MAX_EDGES = 3_200_000
+_MOST_NARROWING = 3.0
 _WIDER = (1.0, 10.0, 1e3, 1e7)
 
 
 @dataclass(frozen=True)
 class Beams:
-    """What the search may pass over."""
+    """What the search may pass over, in a sentence whose words have one likely tag each."""
 
     tag: float  # a word's tags, beside its likeliest
     arc: float  # arcs and halves, by their coarse posterior
@@ -80,6 +81,7 @@ class Search:
 
     def one_tree(self, sentence: Sentence, beams: Beams) -> Found | None:
         """A forest in which only the tags are left to choose."""
+        beams = replace(beams, cell=1e-300)  # or a word's two halves might keep different tags
         return _found(self._room) if self._build(sentence, beams, one_tree=True) > 0 else None
 
     def _build(self, sentence: Sentence, beams: Beams, one_tree: bool = False) -> int:
@@ -88,7 +90,10 @@ class Search:
         if (lattice := self.tagger.lattice(sentence, rows, beams.tag)) is None:
             return NO_PARSE
         n, words = len(rows) - 1, [self._estimates.token(one).folded for one in sentence.tokens]
-        chart = self._new_chart(n, beams.arc)
+        # Where words keep many tags the forest grows with their pairs, so it is pruned harder.
+        pairs = min(float(lattice.sizes[:n].mean()) ** 2, _MOST_NARROWING)
+        arc, cell = beams.arc * pairs, beams.cell * pairs**2
+        chart = self._new_chart(n, arc)
         coarse = self._model, lattice, chart
         if not (scale := eisner.fill_inside(arrays, rows, self._memo.event, *coarse)):
             return NO_PARSE
@@ -102,7 +107,7 @@ class Search:
         senses = np.zeros((n, OPTIONS, len(self._model.relations)), np.float32)
         out = self._room._replace(ranges=np.zeros((4, n, n + 1, 2), np.int32), senses=senses)
         return split_heads.build_forest(
-            split_heads.Pass(arrays, rows, self._memo, *coarse, context, out, beams.arc, beams.cell)
+            split_heads.Pass(arrays, rows, self._memo, *coarse, context, out, arc, cell)
         )
 
     def _new_chart(self, n: int, beam: float) -> eisner.Chart:
