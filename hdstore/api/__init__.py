@@ -25,7 +25,7 @@ def open(path: PathLike, *, create: bool = False, reporter: Reporter = SILENT) -
 
 
 def open_sample(*, reporter: Reporter = SILENT) -> Store:
-    """The small bundled sample treebank, read-only."""
+    """The bundled treebanks of English, read-only."""
     from hdstore import sample
 
     return Store(sample.open_sample(reporter), reporter)

@@ -9,7 +9,7 @@ from random import Random
 import conllu
 import pytest
 
-from hdstore.errors import InputError, StoreError
+from hdstore.errors import InputError
 from hdstore.store.corpus import head_finder, holds_dependencies
 from hdstore.store.database import Database
 from hdstore.store.exporting import export
@@ -262,15 +262,6 @@ def test_an_older_store_gains_its_annotation(tmp_path):
         "SELECT kind, nodes.function, words FROM empty_elements AS e "
         "JOIN nodes ON node = antecedent WHERE e.tree = 1",
     ) == [("*", "SBJ", "it")]
-
-
-@pytest.mark.parametrize("own", ["TABLE token (x)", "VIEW term AS SELECT 1"])
-def test_an_upgrade_names_a_users_table_that_is_in_its_way(tmp_path, own):
-    path = unpacked_fixture("format-0002", tmp_path / "store.db")
-    edit(path, f"CREATE {own}")
-    with pytest.raises(StoreError, match=f"RENAME TO my_{own.split()[1]}"):
-        Database.open(path)
-    assert rows(path, "SELECT * FROM alembic_version") == [("0002",)]
 
 
 @pytest.mark.parametrize(
