@@ -1,9 +1,11 @@
 """Gradient descent on a network, an epoch at a time."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from random import Random
 
 import torch
+from torch.nn.attention import SDPBackend, sdpa_kernel
 
 from hdstore.evaluation.scores import BracketScores
 from hdstore.models.neural.network import Network
@@ -43,12 +45,25 @@ class Fitter:
             share = (number + (step + 0.5) / len(batches)) / self._epochs
             for group, rate in zip(self.optimizer.param_groups, self._rates, strict=True):
                 group["lr"] = rate * min(share / _WARM_UP, (1 - share) / (1 - _WARM_UP))
-            loss = self._network.loss([self._trees[at] for at in batch])
+            with _mixed_precision(self._network.marks.weight.device):
+                loss = self._network.loss([self._trees[at] for at in batch])
             (loss / _BATCH_PIECES).backward()
             torch.nn.utils.clip_grad_norm_(self._network.parameters(), 1.0, foreach=True)
             self.optimizer.step()
             self.optimizer.zero_grad()
             yield (step + 1) / len(batches)
+
+
+@contextmanager
+def _mixed_precision(device: torch.device) -> Iterator[None]:
+    """Multiplies matrices in 16 bits, on a CPU that has instructions for it. Weights keep 32."""
+    capabilities = getattr(torch.cpu, "get_capabilities", dict)()  # older versions cannot say
+    if device.type == "cpu" and capabilities.get("avx512_bf16"):
+        # In 16 bits the fused kernel for attention is much slower than the plain one.
+        with torch.autocast("cpu", torch.bfloat16), sdpa_kernel(SDPBackend.MATH):
+            yield
+    else:
+        yield
 
 
 def accuracy(network: Network, trees: Sequence[Parts]) -> float:
