@@ -117,3 +117,19 @@ def clear(typing: Any, a: Any, i: Any, n: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(a, types.int64, types.int64), generate
+
+
+@intrinsic
+def prefetch(typing: Any, a: Any, i: Any) -> Any:
+    """Starts to bring the element at flat position i into the processor's cache, and goes on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(a)(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        for_reading, into_every_cache, as_data = map(ir.IntType(32), (0, 3, 1))
+        given = [address, for_reading, into_every_cache, as_data]
+        kind = ir.FunctionType(ir.VoidType(), [one.type for one in given])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), given)
+        return context.get_dummy_value()
+
+    return types.void(a, types.int64), generate

@@ -260,7 +260,7 @@ class EstimateCache:
         self._used += slots
 
 
-def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, Array, Array, Array]:
+def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, ...]:
     """The fields of `factors.Estimates` that describe the levels."""
     contexts = [
         [
@@ -278,4 +278,4 @@ def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, Array, Array, 
     ]
     firsts = np.cumsum([0, *(len(levels.get(factor, ())) for factor in factors.FACTORS)])
     mixers = [multiplier(name) for name in ("given", "word", "outcome", "share")]
-    return firsts, np.array(contexts), np.array(events), np.array(mixers)
+    return firsts, *map(np.array, (contexts, events, mixers)), np.zeros(len(contexts), np.int64)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.vectors import prefetch
 
 # First come the factors that generate a word. Last come the ratios: each is the probability at its
 # first level, over that at its last.
@@ -42,6 +43,7 @@ class Estimates(NamedTuple):
     contexts: Array  # (levels, features + 2) the features' multipliers, a seed, 1 if lexical
     events: Array  # (factors, columns) multipliers for all that a factor depends on
     mixers: Array  # (4,) multipliers for the given word, the generated word, the outcome, a share
+    at_hand: Array  # (levels,) room for the keys of one event's contexts
 
 
 class Memo(NamedTuple):
@@ -67,6 +69,11 @@ def insert(keys: Array, values: Array, rows: Array, table: Array, key: Array, va
             slot = (slot + 1) & mask
         keys[first + slot, 0] = key[entry]
         values[first + slot, 1] = value[entry]
+
+
+@inlined
+def _expect(estimates: Estimates, rows: Array, word: int, key: int) -> None:
+    prefetch(estimates.keys, 2 * (rows[word, FIRST_SLOT] + ((key >> 32) & rows[word, SLOT_MASK])))
 
 
 @inlined
@@ -99,13 +106,19 @@ def factor_value(
         word = -1
         outcome = event[OUTCOME] * mixers[2] + mixers[3]
     p, last = lowest, estimates.levels[factor + 1] - 1
-    baseline = 1.0
-    for level in range(last, estimates.levels[factor] - 1, -1):
+    # A look-up spends its time waiting for memory, so all are begun before any is finished.
+    for level in range(estimates.levels[factor], last + 1):
         key = estimates.contexts[level, HEAD_WORD]
         for feature in range(HEAD_WORD):
             key += estimates.contexts[level, feature] * event[feature]
         given = event[HEAD_WORD] if estimates.contexts[level, HEAD_WORD + 1] else -1
-        key += rows[given, WORD_ID] * mixers[0]
+        key = estimates.at_hand[level] = key + rows[given, WORD_ID] * mixers[0]
+        _expect(estimates, rows, given, key)
+        _expect(estimates, rows, given if given >= 0 else word, key + outcome)
+    baseline = 1.0
+    for level in range(last, estimates.levels[factor] - 1, -1):
+        given = event[HEAD_WORD] if estimates.contexts[level, HEAD_WORD + 1] else -1
+        key = estimates.at_hand[level]
         weight = _look_up(estimates, rows, given, key, -1.0)
         if weight >= 0:
             table = given if given >= 0 else word
