@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdstore.parser.array_forest import Array, ArrayForest
+from hdstore.parser.array_forest import Array, ArrayForest, pooled
 from hdstore.parser.array_kbest import k_best_derivations
 
 # Columns of an arc. Words count from 0, and the root's head is -1. The rest are a model's numbers.
@@ -15,6 +15,7 @@ _TAG_GAIN = 0.5
 _SUBTYPE_GAIN = 0.2
 # Between trees of about the same risk, the likelier wins.
 _PER_LOG_PROBABILITY = 1e-3
+_KEY_BITS = 20  # for each column, where several make one number
 
 
 class Analysis(NamedTuple):
@@ -37,12 +38,13 @@ class ArcForest(NamedTuple):
         This is minimum Bayes risk decoding (Goodman 1996; for arcs, Smith and Smith 2007).
         `without_subtype` gives one number to the relations that differ only after a colon.
         """
-        dependent, head, relation, tag = self.arcs.T
+        dependent, head, relation, tag = self.arcs.T.astype(np.int64)
+        word, pair = dependent << _KEY_BITS, ((dependent << _KEY_BITS) + head) << _KEY_BITS
         of_arc, gains = of_node[self.nodes], np.zeros(len(of_node))
         gains[self.nodes] = (
-            _pooled(of_arc, dependent, head, without_subtype[relation])
-            + _SUBTYPE_GAIN * _pooled(of_arc, dependent, head, relation)
-            + _TAG_GAIN * _pooled(of_arc, dependent, tag)
+            pooled(of_arc, pair + without_subtype[relation])
+            + _SUBTYPE_GAIN * pooled(of_arc, pair + relation)
+            + _TAG_GAIN * pooled(of_arc, word + tag)
         )
         weights = gains[self.forest.edges[:, 0]] + _PER_LOG_PROBABILITY * self.forest.weights
         return self._analysis(self.forest.best_derivation(weights))
@@ -59,12 +61,3 @@ class ArcForest(NamedTuple):
         return Analysis(
             arcs[np.argsort(arcs[:, DEPENDENT])], float(self.forest.weights[edges].sum())
         )
-
-
-def _pooled(marginals: Array, *columns: Array) -> Array:
-    """For each arc, the marginal of all that agree with it in these columns."""
-    key = np.zeros(len(marginals), np.int64)
-    for column in columns:
-        key = (key << 20) + column
-    alike = np.unique(key, return_inverse=True)[1]
-    return np.bincount(alike, marginals)[alike]

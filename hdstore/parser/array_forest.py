@@ -14,6 +14,8 @@ from hdstore.parser.compiled import in_place_kernel
 
 Array = NDArray[Any]
 
+_SCATTER = 0x1E3779B97F4A7C15  # odd, so that a product with it mixes a key's bits
+
 
 class Marginals(NamedTuple):
     inside: Array  # (nodes,) as a multiple of the node's best derivation, so that it stays in range
@@ -33,7 +35,10 @@ class ArrayForest(NamedTuple):
     def scored(cls, edges: Array, weights: Array, nodes: int, root: int) -> "ArrayForest":
         """For a parser that has not worked out the Viterbi scores itself."""
         forest = cls(np.ascontiguousarray(edges, np.int64), weights, np.empty(nodes), root)
-        return forest._replace(best=forest.viterbi(weights)[0])
+        return forest.reweighted(weights)
+
+    def reweighted(self, weights: Array) -> "ArrayForest":
+        return ArrayForest(self.edges, weights, self.viterbi(weights)[0], self.root)
 
     def viterbi(self, weights: Array) -> tuple[Array, Array]:
         """Under these weights, each node's best score, and the edge that gives it."""
@@ -61,6 +66,26 @@ class ArrayForest(NamedTuple):
         of_node, of_edge = np.zeros(len(self.best)), np.empty(len(self.edges))
         _inside(self.edges, self.weights, self.best, power, of_node, of_edge)
         return of_node, of_edge
+
+
+def pooled(marginals: Array, keys: Array) -> Array:
+    """For each marginal, the sum of all that have its key."""
+    sums, firsts = np.zeros(len(keys)), np.empty(len(keys), np.int64)
+    _pool(marginals, keys, np.full(2 << len(keys).bit_length(), -1), firsts, sums)
+    return sums[firsts]
+
+
+@in_place_kernel
+def _pool(marginals: Array, keys: Array, table: Array, firsts: Array, sums: Array) -> None:
+    """Adds each marginal to the first with its key, which a hash table finds."""
+    for place in range(len(keys)):
+        slot = (keys[place] * _SCATTER >> 40) & (len(table) - 1)
+        while table[slot] >= 0 and keys[table[slot]] != keys[place]:
+            slot = (slot + 1) & (len(table) - 1)
+        if table[slot] < 0:
+            table[slot] = place
+        firsts[place] = table[slot]
+        sums[table[slot]] += marginals[place]
 
 
 @in_place_kernel

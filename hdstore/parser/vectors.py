@@ -129,7 +129,9 @@ def prefetch(typing: Any, a: Any, i: Any) -> Any:
         for_reading, into_every_cache, as_data = map(ir.IntType(32), (0, 3, 1))
         given = [address, for_reading, into_every_cache, as_data]
         kind = ir.FunctionType(ir.VoidType(), [one.type for one in given])
-        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), given)
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), given
+        )
         return context.get_dummy_value()
 
     return types.void(a, types.int64), generate

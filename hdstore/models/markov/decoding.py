@@ -6,19 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hdstore.models.markov.kernel.brackets import find_brackets
 from hdstore.models.markov.kernel.layout import COMPLETE, END, START, STATE, SYMBOL, Array
 from hdstore.models.markov.symbols import Symbols
-from hdstore.parser.array_forest import ArrayForest
+from hdstore.parser.array_forest import ArrayForest, pooled
 from hdstore.parser.array_kbest import k_best_trees
 from hdstore.parser.results import ChartEntry, Constituent
 from hdstore.trees.tree import Tree
 
 # The model is too sure of itself, so its weights are flattened before brackets are counted.
 _POWER = 0.7
-# A bracket is worth having if it is more likely right than wrong.
-_BRACKET_COST = 0.5
+# The model chooses to end a phrase without seeing the next word. So that word's tag is evidence.
+_FOLLOWED_POWER = 0.12
+# A bracket is worth having if it is about as likely right as wrong.
+_BRACKET_COST = 0.47
 # Between trees of about the same risk, the likelier wins.
-_PER_LOG_PROBABILITY = 0.02
+_PER_LOG_PROBABILITY = 0.008
 
 
 class BracketMarginals(NamedTuple):
@@ -33,44 +36,39 @@ class Decoder:
     tokens: Sequence[str]
     forest: ArrayForest
     nodes: Array  # for each node of the forest, the row of the pruned forest that it refines
+    # (words + 1, phrases) P(the tag that begins here | the phrase ends here) / P(that tag)
+    followed: Array
 
-    def _brackets(self) -> tuple[Array, Array, Array, Array]:
-        """The edges that close a bracket, which one, whether over its twin; and their marginals.
-
-        A bracket right over its twin, as in (NP (NP ...)), must earn its place by itself.
-        """
-        nodes, edges = self.nodes, self.forest.edges
-        complete = nodes[:, STATE] == COMPLETE
-        key = (nodes[:, START] * (len(self.tokens) + 1) + nodes[:, END]) * len(self.symbols)
-        key += self.symbols.label_numbers[nodes[:, SYMBOL]]
-        closing = np.flatnonzero(complete[edges[:, 0]])
-        item, child = edges[closing, 0], edges[closing, 1]
-        is_twin = complete[child] & (key[child] == key[item])
-        _, bracket = np.unique(2 * key[item] + is_twin, return_inverse=True)
-        marginals = np.bincount(bracket, self.forest.marginals(_POWER).edges[closing])
-        return closing, bracket, is_twin, marginals
+    def _brackets(self) -> tuple[Array, Array, Array]:
+        """The edges that close a bracket, whether each is over its twin, and its marginal."""
+        forest, nodes, labels = self.forest, self.nodes, self.symbols.label_numbers
+        closing, keys = np.empty((2, len(forest.edges)), np.int64)
+        weights = forest.weights.copy()
+        given = forest.edges, nodes, labels, self.followed, _FOLLOWED_POWER
+        count = find_brackets(*given, closing, keys, weights)
+        closing, keys = closing[:count], keys[:count]
+        of_edge = forest.reweighted(weights).marginals(_POWER).edges
+        return closing, keys % 2 == 1, pooled(of_edge[closing], keys)
 
     def marginals(self) -> BracketMarginals:
-        closing, bracket, is_twin, marginals = self._brackets()
+        closing, is_twin, marginals = self._brackets()
         rows = self.nodes[self.forest.edges[closing, 0]][:, [START, END, SYMBOL]]
-        is_tag = rows[:, 2] >= self.symbols.phrases
-        # A tag and a phrase may have one label, and then share their marginal.
-        _, firsts = np.unique(2 * bracket + is_tag, return_index=True)
         found = BracketMarginals(self.forest.log_total(), {}, [{} for _ in self.tokens])
-        columns = rows[firsts].tolist(), is_twin[firsts].tolist(), marginals[bracket[firsts]]
+        # A tag and a phrase may have one label, and then share their marginal.
+        columns = rows.tolist(), is_twin.tolist(), marginals.tolist()
         for (start, end, symbol), twin, marginal in zip(*columns, strict=True):
             if symbol < self.symbols.phrases:
-                found.brackets[start, end, self.symbols.labels[symbol], twin] = float(marginal)
+                found.brackets[start, end, self.symbols.labels[symbol], twin] = marginal
             else:
-                found.tags[start][self.symbols.labels[symbol]] = float(marginal)
+                found.tags[start][self.symbols.labels[symbol]] = marginal
         return found
 
     def minimum_risk_tree(self) -> Tree:
         """Minimum Bayes risk: most expected correct brackets, less wrong ones (Goodman 1996)."""
         nodes, edges = self.nodes, self.forest.edges
-        closing, bracket, _, marginals = self._brackets()
+        closing, _, marginals = self._brackets()
         gains = self.forest.weights * _PER_LOG_PROBABILITY
-        gains[closing] += marginals[bracket] - _BRACKET_COST
+        gains[closing] += marginals - _BRACKET_COST
         items = edges[self.forest.best_derivation(gains), 0]
         return self._tree(nodes[items[nodes[items, STATE] == COMPLETE]])
 

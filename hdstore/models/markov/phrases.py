@@ -21,8 +21,8 @@ from hdstore.store.corpus import head_finder
 from hdstore.store.sqlite.connections import AnyConnection
 from hdstore.trees.tree import Tree
 
-DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, edge=2e-4, head=2e-4)
-FAST_BEAMS = Beams(cell=2e-3, merit=1e-7, edge=5e-3, head=1e-2)
+DEFAULT_BEAMS = Beams(cell=1e-4, merit=1e-8, step=7e-5, edge=3e-4, head=1e-4)
+FAST_BEAMS = Beams(cell=2e-3, merit=1e-7, step=1e-3, edge=5e-3, head=2e-3)
 _WIDER = (1.0, 30.0, 1e3)
 # Derivations that differ only in heads or marks give the same tree.
 _DERIVATIONS_A_TREE = 5

@@ -27,13 +27,15 @@ class Beams:
 
     cell: float  # entries of a coarse cell
     merit: float  # the same, by their estimated posterior
+    step: float  # ways to add a sibling, among those of one cell
     edge: float  # coarse edges, by posterior
-    head: float  # head words of one node
+    head: float  # head words, by their node's posterior times their part of its best
 
     def widened(self, times: float) -> "Beams":
         """The lexicalized pass grows fastest with its beams, so these widen least."""
         less = min(times, 30)
-        return Beams(self.cell / times, self.merit / times**2, self.edge / less, self.head / less)
+        coarse = self.cell / times, self.merit / times**2, self.step / times**2
+        return Beams(*coarse, self.edge / less, self.head / less)
 
 
 class Search:
@@ -48,6 +50,7 @@ class Search:
         self._grammar = grammar
         self._neighbours = neighbours
         self._head_tags = head_tags
+        self._after = np.empty((0, 0), np.float32)
         self._max_rows = _MAX_CHART_BYTES // grammar.head[0].nbytes
         self._chart = self._new_chart(64, 100_000)
         self._pruned = self._new_pruned(64, 20_000)
@@ -62,8 +65,9 @@ class Search:
         tags = (tags / tags.max(axis=1, keepdims=True, initial=1e-300)).astype(np.float32)
         outer = layout.Outside(*np.zeros((3, words + 1, self._chart.inside.shape[1]), np.float32))
         boundaries.estimate_outside(self._neighbours, tags, outer)
+        self._after = outer.after
         while (
-            cky(self._grammar, outer, self._chart, tags, beams.cell, beams.merit)
+            cky(self._grammar, outer, self._chart, tags, beams.cell, beams.merit, beams.step)
             == layout.OUT_OF_ROOM
         ):
             if len(self._chart.rows) < self._max_rows:
@@ -88,11 +92,8 @@ class Search:
 
     def forest(
         self, estimates: EstimateCache, words: fine.Words, beams: Beams
-    ) -> tuple[ArrayForest, Array] | None:
-        """The lexicalized forest, and for each of its nodes the row of the pruned forest's.
-
-        Both are good until the next search.
-        """
+    ) -> tuple[ArrayForest, Array, Array] | None:
+        """The lexicalized forest, which is good until the next search; and the rest of a `Decoder`."""
         nodes = self.prune(words.tags, beams)
         if not nodes:
             return None
@@ -114,9 +115,10 @@ class Search:
         rows = self._pruned.nodes.take(out.items[:items, fine.NODE], axis=0)
         rows[-1] = self._pruned.nodes[0]
         rows[-1, layout.STATE] = 0  # the root item is no bracket
-        return ArrayForest(
-            out.edges[:edges], out.weights[:edges], out.best[:items], items - 1
-        ), rows
+        forest = ArrayForest(out.edges[:edges], out.weights[:edges], out.best[:items], items - 1)
+        prior = self._grammar.prior
+        overall = self._after @ prior / prior.sum() + 1e-30
+        return forest, rows, self._after[:, : self._symbols.phrases] / overall[:, None]
 
     def _new_chart(self, words: int, rows: int) -> layout.Chart:
         cells, (symbols, width) = _cells(words), self._grammar.head.shape

@@ -28,26 +28,24 @@ from hdstore.models.markov.kernel.layout import (
     cell_of,
 )
 from hdstore.parser.compiled import in_place_kernel, inlined
-
-_NEGLIGIBLE_SPLIT = 16.0  # a logarithm
+from hdstore.parser.vectors import add_product, add_scaled, clear
 
 
 @inlined
 def _add_scaled(target: Array, into: int, factor: np.float32, source: Array, row: int) -> None:
-    for label in range(target.shape[1]):
-        target[into, label] += factor * source[row, label]
+    width = target.shape[1]
+    add_scaled(target, into * width, source, row * width, width, factor)
 
 
 @inlined
 def _add_product(target: Array, into: int, left: Array, one: int, right: Array, other: int) -> None:
-    for label in range(target.shape[1]):
-        target[into, label] += left[one, label] * right[other, label]
+    width = target.shape[1]
+    add_product(target, into * width, left, one * width, right, other * width, width)
 
 
 @inlined
 def _clear(target: Array, row: int) -> None:
-    for label in range(target.shape[1]):
-        target[row, label] = 0
+    clear(target, row * target.shape[1], target.shape[1])
 
 
 @inlined
@@ -71,12 +69,19 @@ def _dot(left: Array, one: int, right: Array, other: int) -> np.float32:
 
 @in_place_kernel
 def cky(
-    grammar: Grammar, outer: Outside, chart: Chart, tags: Array, beam: float, floor: float
+    grammar: Grammar,
+    outer: Outside,
+    chart: Chart,
+    tags: Array,
+    beam: float,
+    floor: float,
+    step_beam: float,
 ) -> int:
     """Fills the chart from `tags`, (words, symbols) P(word | tag). Returns the rows it used.
 
     An entry's merit estimates its posterior. It is kept if that is over `floor`, and over `beam`
-    times the best in its cell.
+    times the best in its cell. A phrase takes a sibling if the product of their merits may be over
+    `step_beam` times the best such product for that cell.
     """
     words, symbols = tags.shape
     used = 0
@@ -85,14 +90,15 @@ def cky(
             if used + 2 * symbols * (end - start + 2) + EXTRA_STATES > len(chart.rows):
                 return OUT_OF_ROOM
             cell = cell_of(start, end)
-            _clear(chart.inside, cell)
+            for symbol in range(chart.inside.shape[1]):
+                chart.inside[cell, symbol] = 0
             opened = 0
             if end - start == 1:
                 chart.scale[cell] = 0.0
                 for symbol in range(symbols):
                     chart.inside[cell, symbol] = tags[start, symbol]
             else:
-                used, opened = _attach(grammar, chart, start, end, used)
+                used, opened = _attach(grammar, outer, chart, start, end, used, step_beam)
             best, opened = _stop(grammar, outer, chart, start, end, opened)
             least = max(beam * best, floor * exp(min(-chart.scale[cell], 700)), 1e-30)
             if end - start == words:
@@ -108,26 +114,32 @@ def cky(
 
 
 @inlined
-def _attach(grammar: Grammar, chart: Chart, start: int, end: int, used: int) -> tuple[int, int]:
+def _attach(
+    grammar: Grammar, outer: Outside, chart: Chart, start: int, end: int, used: int, beam: float
+) -> tuple[int, int]:
     """Sums, over all splits, the states that take one more sibling."""
     symbols = len(grammar.head)
     scale = -inf
     for split in range(start + 1, end):
         scale = max(scale, chart.scale[cell_of(start, split)] + chart.scale[cell_of(split, end)])
     chart.scale[cell_of(start, end)] = scale
-    opened = 0
+    opened, least = 0, log(beam)
     for split in range(start + 1, end):
         before, after = cell_of(start, split), cell_of(split, end)
-        if chart.scale[before] + chart.scale[after] <= scale - _NEGLIGIBLE_SPLIT:
+        if chart.scale[before] + chart.scale[after] <= scale + least:
             continue
         factor = exp(chart.scale[before] + chart.scale[after] - scale)
         for side in range(2):
             phrase, sibling = (before, after) if side == RIGHT else (after, before)
+            left, right = (split, end) if side == RIGHT else (start, split)
             first, last = chart.bounds[phrase, side], chart.bounds[phrase, side + 1]
             for position in range(symbols if first < last else 0):
                 symbol = chart.alive[sibling, position]
                 if symbol < 0:
                     break
+                inside = np.float32(factor * chart.inside[sibling, symbol])
+                if inside * outer.before[left, symbol] * outer.after[right, symbol] < beam:
+                    continue
                 want = chart.wants[phrase, side, symbol]
                 if want < 0:
                     want = chart.wants[phrase, side, symbol] = used
@@ -139,7 +151,6 @@ def _attach(grammar: Grammar, chart: Chart, start: int, end: int, used: int) -> 
                             _add_product(chart.rows, want, chart.rows, row, grammar.shares, share)
                 state = 2 * symbols * side + symbol
                 opened = _open(chart, state, opened)
-                inside = np.float32(factor * chart.inside[sibling, symbol])
                 _add_scaled(chart.sums, state, inside, chart.rows, want)
     return used, opened
 

@@ -124,8 +124,9 @@ def lexicalize(
         if sizes[1] == len(out.edges):
             return OUT_OF_ROOM
         out.node_items[node, 1] = sizes[0]
+        leeway = log(max(pruned.posterior[node] / beam, 1.0))
         # A tag has one item, which any row keeps.
-        _prune(out, first, sizes[0], head_tags[min(symbol, len(head_tags) - 1)], log(beam))
+        _prune(out, first, sizes[0], head_tags[min(symbol, len(head_tags) - 1)], leeway)
 
     for column in range(len(event)):
         event[column] = 0
@@ -156,13 +157,13 @@ def _face(
 
 
 @inlined
-def _prune(out: Lexicalized, first: int, last: int, head_tags: Array, beam: float) -> None:
+def _prune(out: Lexicalized, first: int, last: int, head_tags: Array, leeway: float) -> None:
     """Compares one node's items. An item's score is given its head tag, so that is weighed in."""
     best = -inf
     for item in range(first, last):
         best = max(best, out.best[item] + head_tags[out.items[item, ITEM_TAG]])
     for item in range(first, last):
-        out.usable[item] = out.best[item] + head_tags[out.items[item, ITEM_TAG]] >= best + beam
+        out.usable[item] = out.best[item] + head_tags[out.items[item, ITEM_TAG]] >= best - leeway
 
 
 @inlined
