@@ -4,14 +4,25 @@ Rows of latent states or of relations are too short for the compiler's own vecto
 run 32 floats at a time and finish one by one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from math import prod
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hdstore.parser.compiled import LazyModule, intrinsic
 
 ir, cgutils, types = map(LazyModule, ("llvmlite.ir", "numba.core.cgutils", "numba.core.types"))
 
 LANES = 8  # floats in a vector
+_LINE = 64  # bytes that the processor's cache moves at once
+
+
+def aligned(*shape: int) -> NDArray[np.float32]:
+    """An empty array in which no vector lies across two lines of the cache."""
+    memory = np.empty(prod(shape) + _LINE, np.float32)
+    return memory[-memory.ctypes.data % _LINE // memory.itemsize :][: prod(shape)].reshape(shape)
 
 
 def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
@@ -20,23 +31,34 @@ def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, la
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
-def _each_vector(
-    context: Any, builder: Any, signature: Any, values: Any, arrays: int
-) -> Iterator[Any]:
-    """Within a loop over the arguments (array, position, ..., length), a pointer into each."""
-    stop = values[2 * arrays]
-    with cgutils.for_range_slice(builder, stop.type(0), stop, stop.type(LANES)) as (k, _):
-        yield [
-            _vector_at(
-                context,
-                builder,
-                signature.args[at],
-                values[at],
-                builder.add(values[at + 1], k),
-                LANES,
-            )
-            for at in range(0, 2 * arrays, 2)
-        ]
+def _elementwise(formula: Callable[..., Any]) -> Callable[..., Any]:
+    """The code of a loop over the arguments (array, position, ..., length), and maybe a factor.
+
+    It stores `formula(builder, a vector of each array, ..., the factor's)` in the first array.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        last = (len(values) - 1) // 2 * 2
+        stop, factors = values[last], [_repeated(builder, one) for one in values[last + 1 :]]
+        with cgutils.for_range_slice(builder, stop.type(0), stop, stop.type(LANES)) as (k, _):
+            places = [
+                _vector_at(context, builder, kind, array, builder.add(first, k), LANES)
+                for kind, array, first in zip(
+                    signature.args[:last:2], values[:last:2], values[1:last:2], strict=True
+                )
+            ]
+            vectors = [builder.load(place, align=4) for place in places]
+            builder.store(formula(builder, *vectors, *factors), places[0], align=4)
+        return context.get_dummy_value()
+
+    return generate
+
+
+def _repeated(builder: Any, number: Any) -> Any:
+    vector = ir.VectorType(ir.FloatType(), LANES)(None)
+    for lane in range(LANES):
+        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+    return vector
 
 
 @intrinsic
@@ -65,58 +87,37 @@ def dot(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, width: Any) -> Any:
 
 
 @intrinsic
+def set_scaled(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, factor: Any) -> Any:
+    """a[i : i + n] = factor * b[j : j + n]"""
+    code = _elementwise(lambda to, _, y, times: to.fmul(times, y))
+    return types.void(a, types.int64, b, types.int64, types.int64, types.float32), code
+
+
+@intrinsic
 def add_scaled(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any, factor: Any) -> Any:
     """a[i : i + n] += factor * b[j : j + n]"""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        factors = ir.VectorType(ir.FloatType(), LANES)(None)
-        for lane in range(LANES):
-            factors = builder.insert_element(factors, values[5], ir.IntType(32)(lane))
-        for x, y in _each_vector(context, builder, signature, values, 2):
-            product = builder.fmul(factors, builder.load(y, align=4))
-            builder.store(builder.fadd(builder.load(x, align=4), product), x, align=4)
-        return context.get_dummy_value()
-
-    return types.void(a, types.int64, b, types.int64, types.int64, types.float32), generate
+    code = _elementwise(lambda to, x, y, times: to.fadd(x, to.fmul(times, y)))
+    return types.void(a, types.int64, b, types.int64, types.int64, types.float32), code
 
 
 @intrinsic
 def add_product(typing: Any, a: Any, i: Any, b: Any, j: Any, c: Any, k: Any, n: Any) -> Any:
     """a[i : i + n] += b[j : j + n] * c[k : k + n]"""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        for x, y, z in _each_vector(context, builder, signature, values, 3):
-            product = builder.fmul(builder.load(y, align=4), builder.load(z, align=4))
-            builder.store(builder.fadd(builder.load(x, align=4), product), x, align=4)
-        return context.get_dummy_value()
-
-    return types.void(a, types.int64, b, types.int64, c, types.int64, types.int64), generate
+    code = _elementwise(lambda to, x, y, z: to.fadd(x, to.fmul(y, z)))
+    return types.void(a, types.int64, b, types.int64, c, types.int64, types.int64), code
 
 
 @intrinsic
 def multiply(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any) -> Any:
     """a[i : i + n] *= b[j : j + n]"""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        for x, y in _each_vector(context, builder, signature, values, 2):
-            builder.store(
-                builder.fmul(builder.load(x, align=4), builder.load(y, align=4)), x, align=4
-            )
-        return context.get_dummy_value()
-
-    return types.void(a, types.int64, b, types.int64, types.int64), generate
+    code = _elementwise(lambda to, x, y: to.fmul(x, y))
+    return types.void(a, types.int64, b, types.int64, types.int64), code
 
 
 @intrinsic
 def clear(typing: Any, a: Any, i: Any, n: Any) -> Any:
     """a[i : i + n] = 0"""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        for (x,) in _each_vector(context, builder, signature, values, 1):
-            builder.store(ir.VectorType(ir.FloatType(), LANES)(None), x, align=4)
-        return context.get_dummy_value()
-
-    return types.void(a, types.int64, types.int64), generate
+    return types.void(a, types.int64, types.int64), _elementwise(lambda _, x: x.type(None))
 
 
 @intrinsic

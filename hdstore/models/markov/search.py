@@ -14,8 +14,9 @@ from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.pruning import outside
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.array_forest import ArrayForest
+from hdstore.parser.vectors import aligned
 
-_MEMO_SLOTS = 1 << 14
+_MEMO_SLOTS = 1 << 12
 # A search that outgrows these is narrowed until it fits.
 _MAX_CHART_BYTES = 1_000_000_000
 _MAX_EDGES = 3_000_000
@@ -129,9 +130,9 @@ class Search:
             alive=np.empty((cells, symbols + 1), np.int32),
             bounds=np.empty((cells, 3), np.int64),
             wants=np.empty((cells, 2, symbols), np.int32),
-            rows=np.empty((rows, width), np.float32),
+            rows=aligned(rows, width),
             row_state=np.empty(rows, np.int32),
-            sums=np.empty_like(self._grammar.stop),
+            sums=aligned(states, width),
             merit=np.empty(states),
             is_open=np.zeros(states, np.bool_),
             open_states=np.empty(states, np.int64),

@@ -15,14 +15,18 @@ SELECT
         SELECT level.factor FROM markov_level AS level
         WHERE level.id = shares.level_id
     ) AS factor,
-    shares.given_id = 0 AND +shares.context_id IN (
-        SELECT context.id
-        FROM markov_level AS level
-        CROSS JOIN markov_context AS context
-            ON level.id = context.level_id AND context.label = 0 AND context.side = 0
-        LEFT JOIN markov_symbol AS sibling ON context.sibling = sibling.id
-        WHERE
-            (level.lexical OR instr(level.features, 'sibling')) -- so that no other level is read
-            AND (level.lexical OR (sibling.label = 'TOP' AND NOT sibling.is_tag))
+    iif(
+        shares.given_id != 0, 0, +shares.context_id IN (
+            SELECT context.id
+            FROM markov_level AS level
+            CROSS JOIN markov_symbol AS top ON top.label = 'TOP' AND NOT top.is_tag
+            CROSS JOIN markov_context AS context
+                ON
+                    level.id = context.level_id
+                    AND (context.label, context.side, context.parent) = (0, 0, 0)
+                    AND (context.head_child, context.head_tag, context.previous) = (0, 0, 0)
+                    AND (context.reach, context.brackets) = (0, 0)
+                    AND context.sibling IN (top.id, iif(level.lexical, 0, top.id))
+        )
     ) AS at_root
 FROM markov_shares AS shares;

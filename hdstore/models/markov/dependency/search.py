@@ -19,13 +19,16 @@ from hdstore.models.markov.events import REACHES, bracket_depths
 from hdstore.models.markov.kernel import eisner, split_heads
 from hdstore.models.markov.kernel.factors import Memo
 from hdstore.models.markov.kernel.layout import NO_PARSE, OUT_OF_ROOM, Array
+from hdstore.models.markov.kernel.relations import RelationMemo, weigh_relations
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.settings import STRENGTH
 from hdstore.parser.arc_forest import ArcForest
 from hdstore.parser.array_forest import ArrayForest
 from hdstore.parser.results import Sentence
+from hdstore.parser.vectors import aligned
 
-_MEMO_SLOTS = 1 << 15
+_MEMO_SLOTS = 1 << 12  # few enough to stay in the processor's cache
+_RELATION_SLOTS = 8_191  # a prime
 _MAX_EDGES = 3_200_000
 _MOST_NARROWING = 3.0
 _WIDER = (1.0, 10.0, 1e3, 1e7)
@@ -60,6 +63,7 @@ class Search:
         self._memo = Memo.empty(_MEMO_SLOTS)
         self.tagger = Tagger(symbols, tags, estimates, self._memo)
         self._model = read_coarse_model(symbols, tags, estimates)
+        self._relations = RelationMemo.empty(_RELATION_SLOTS, len(self._model.relations))
         settings = dict(connection.execute("SELECT name, value FROM settings"))
         names = [f"markov_{name}_power" for name in split_heads.POWERS]
         for name in names:
@@ -95,7 +99,8 @@ class Search:
         arc, cell = beams.arc * pairs, beams.cell * pairs**2
         chart = self._new_chart(n, arc)
         coarse = self._model, lattice, chart
-        if not (scale := eisner.fill_inside(arrays, rows, self._memo.event, *coarse)):
+        weigh_relations(arrays, rows, self._relations, self._model, lattice, chart.evidence)
+        if not (scale := eisner.fill_inside(*coarse)):
             return NO_PARSE
         if one_tree:
             keep_one_tree(*coarse)
@@ -114,7 +119,7 @@ class Search:
         width = len(self._model.relations)
         size = (eisner.PLANES * n * (n + 1) + 3) * width
         if size > len(self._cells):
-            self._cells = np.empty(2 * size, np.float32)  # pages never written cost no memory
+            self._cells = aligned(2 * size)  # pages never written cost no memory
         shapes = (4, n, n + 1), n * OPTIONS * 3 * width, (n + 1, n), (n, width)
         sums, evidence, arcs, roots = (np.empty(one, np.float32) for one in shapes)
         return eisner.Chart(self._cells[:size], sums, evidence, arcs, roots, beam)

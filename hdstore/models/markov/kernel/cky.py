@@ -28,7 +28,7 @@ from hdstore.models.markov.kernel.layout import (
     cell_of,
 )
 from hdstore.parser.compiled import in_place_kernel, inlined
-from hdstore.parser.vectors import add_product, add_scaled, clear
+from hdstore.parser.vectors import add_product, add_scaled, clear, set_scaled
 
 
 @inlined
@@ -239,7 +239,7 @@ def _keep(
     grammar: Grammar, chart: Chart, cell: int, best: float, least: float, opened: int, used: int
 ) -> int:
     """Scales the cell, and moves its good states to the chart's rows."""
-    symbols = len(grammar.head)
+    symbols, width = grammar.head.shape
     chart.scale[cell] += log(best)
     rescale = np.float32(1 / best)
     for symbol in range(symbols):
@@ -255,8 +255,7 @@ def _keep(
             state = chart.open_states[position]
             if (state >= 2 * symbols) == (side == LEFT) and chart.merit[state] > least:
                 chart.row_state[used] = state
-                _clear(chart.rows, used)
-                _add_scaled(chart.rows, used, rescale, chart.sums, state)
+                set_scaled(chart.rows, used * width, chart.sums, state * width, width, rescale)
                 _add_product(chart.rows, backed_off, chart.rows, used, grammar.weight, state)
                 used += 1
         if used == backed_off + 1:

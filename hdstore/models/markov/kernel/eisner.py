@@ -13,20 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdstore.models.markov.kernel.factors import (
-    BY_RELATION,
-    HEAD_WORD,
-    OUTCOME,
-    SIDE,
-    TAG,
-    UPOS,
-    Estimates,
-    factor_value,
-)
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.models.markov.kernel.tagger import POSTERIOR, Lattice
+from hdstore.models.markov.kernel.tagger import Lattice
 from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
-from hdstore.parser.vectors import LANES, add_product, add_scaled, clear, dot, multiply
+from hdstore.parser.vectors import LANES, add_product, add_scaled, clear, dot, multiply, set_scaled
 
 # Planes of the chart. The outside pass leaves posteriors in the first four.
 HALF, WANTS, CLOSED, ARC, _WANTS_OUTSIDE, _CLOSED_OUTSIDE, _ARC_OUTSIDE = range(7)
@@ -34,11 +24,11 @@ PLANES = 7
 RIGHT, LEFT, ROOT = range(3)
 
 # Each of these is a multiple of the chart's beam.
-_SMALL_PART = 0.2  # of a cell, beside its largest part
+_SMALL_PART = 2.0  # of a cell, beside its largest part
 _UNLIKELY_LAST = 2.0  # a last dependent's relation, beside its whole half
-_NEGLIGIBLE = 0.05  # a cell's posterior
+_NEGLIGIBLE = 0.2  # a cell's posterior
 
-_RANGE = 1e6  # the cells of each width are kept within this factor of 1
+_RANGE = 1e9  # the cells of each width are kept within this factor of 1
 
 
 class CoarseModel(NamedTuple):
@@ -80,45 +70,10 @@ def evidence_at(lattice: Lattice, width: int, word: int, option: int, side: int)
 
 
 @in_place_kernel
-def fill_inside(
-    estimates: Estimates,
-    rows: Array,
-    event: Array,
-    model: CoarseModel,
-    lattice: Lattice,
-    chart: Chart,
-) -> float:
+def fill_inside(model: CoarseModel, lattice: Lattice, chart: Chart) -> float:
     """Fills the chart and its roots. Returns the scale for `fill_outside`, or 0 for no tree."""
-    _weigh_relations(estimates, rows, event, model, lattice, chart.evidence)
     scale = _inside(model, lattice, chart)
     return scale if _seed_outside(model, lattice, chart) else 0.0
-
-
-@subroutine
-def _weigh_relations(
-    estimates: Estimates,
-    rows: Array,
-    event: Array,
-    model: CoarseModel,
-    lattice: Lattice,
-    evidence: Array,
-) -> None:
-    width = len(model.relations)
-    for word in range(len(lattice.sizes) - 1):
-        event[HEAD_WORD] = word
-        for option in range(lattice.sizes[word]):
-            tag = event[TAG] = lattice.tags[word, option]
-            event[UPOS] = model.upos[tag]
-            for side in range(3):
-                event[SIDE] = (side + 1) % 3
-                at = evidence_at(lattice, width, word, option, side)
-                for relation in range(width):
-                    event[OUTCOME], ratio = model.relations[relation], 0.0
-                    if event[OUTCOME] and (
-                        side != ROOT or model.root[model.numbers[tag] * width + relation] > 0
-                    ):
-                        ratio = factor_value(estimates, rows, BY_RELATION, event, 0.0)
-                    evidence[at + relation] = ratio * lattice.options[word, option, POSTERIOR]
 
 
 @inlined
@@ -149,8 +104,7 @@ def _times_pair(
             width,
         )
     multiply(cells, pair, cells, source, width)
-    clear(cells, target, width)
-    add_scaled(cells, target, cells, pair, width, scale)
+    set_scaled(cells, target, cells, pair, width, scale)
 
 
 @inlined
@@ -267,8 +221,7 @@ def _rescale(model: CoarseModel, chart: Chart, longest: int, change: float) -> N
                 for head, edge in (left, left + length + (plane != ARC)), (left + length, left):
                     chart.sums[plane, head, edge] *= times
                     first = _at(model, chart, plane, head, edge)
-                    for index in range(first, first + len(model.relations)):
-                        chart.cells[index] *= times
+                    set_scaled(chart.cells, first, chart.cells, first, len(model.relations), times)
 
 
 @subroutine

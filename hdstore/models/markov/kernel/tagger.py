@@ -23,7 +23,7 @@ from hdstore.models.markov.kernel.factors import (
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.parser.compiled import in_place_kernel, subroutine
 
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE = 1e-3
 # Columns of a word's options: P(lower-cased word | tag), P(word | tag), and P(tag | sentence).
 LEXICON, EMISSION, POSTERIOR = range(3)
 
