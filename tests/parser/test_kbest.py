@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hdstore.parser import array_kbest
-from hdstore.parser.array_forest import ArrayForest
+from hdstore.parser.array_forest import ArrayForest, pooled
 from hdstore.parser.kbest import derivations
 
 
@@ -100,3 +100,10 @@ def test_marginals_equal_brute_force(seed):
     flattened = {one: exp(0.7 * score) for one, score in scores.items()}
     uses = sum(p * np.bincount(one, minlength=10) for one, p in flattened.items())
     assert forest.marginals(0.7).edges == pytest.approx(uses / sum(flattened.values()))
+
+
+@pytest.mark.parametrize("size", [0, 1, 7, 64, 500])
+def test_pooling_adds_up_the_marginals_of_each_key(size):
+    random = np.random.default_rng(size)
+    keys, marginals = random.integers(-40, 40, size) << 40, random.random(size)
+    assert pooled(marginals, keys) == pytest.approx([marginals[keys == key].sum() for key in keys])

@@ -10,6 +10,7 @@ import pytest
 
 import hdstore
 from hdstore.models.markov.dependency import model as dependency
+from hdstore.models.markov.dependency import search
 from hdstore.models.markov.dependency.search import Beams
 from hdstore.models.markov.dependency.tag_set import annotation_of, tag_symbol
 from hdstore.parser.arc_forest import RELATION, ArcForest
@@ -225,6 +226,15 @@ def test_evidence_moves_the_marginals_and_not_the_probability(own_store, opened,
     assert model.score(tree) == logprob
     for word in range(1, 8):
         assert sum(p for arc, p in after.arcs.items() if arc[0] == word) == pytest.approx(1)
+
+
+def test_what_the_search_remembers_changes_nothing(store, opened, monkeypatch):
+    sentences = [Sentence(tuple(row[0] for row in rows)) for rows in made_up(9, 12)]
+    sentences.append(Sentence(("spear", "spears", "Zq9", "of", "Qz8", "spear")))
+    remembering = opened(store.database)[0].marginals(sentences)
+    monkeypatch.setattr(search, "_RELATION_SLOTS", 1)
+    monkeypatch.setattr(search, "_MEMO_SLOTS", 1)
+    assert opened(store.database)[0].marginals(sentences[::-1])[::-1] == remembering
 
 
 @pytest.mark.parametrize("length", [1, 2, 400])

@@ -9,7 +9,7 @@ import pytest
 
 from hdstore.errors import HdstoreError, StoreError
 from hdstore.evaluation.parseval import evaluate
-from hdstore.models.markov import estimates, search
+from hdstore.models.markov import decoding, estimates, search
 from hdstore.models.markov import phrases as markov
 from hdstore.models.markov.kernel import cky
 from hdstore.models.markov.search import Beams
@@ -41,7 +41,7 @@ def sample_trees():
 def test_with_no_pruning_the_forest_holds_every_derivation(
     make_database, random_treebank, opened, monkeypatch, seed, text
 ):
-    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(0.0, 0.0, 0.0, 1e-300))
+    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(0.0, 0.0, 0.0, 0.0, 1e-300))
     database = make_database(random_treebank(seed, labels="A"), heads="left")
     with database.reading() as connection:
         finder = head_finder(connection)
@@ -91,7 +91,7 @@ def test_the_first_of_k_is_at_least_as_likely_as_the_plain_parse(sample_database
 @pytest.fixture
 def unseen_sentences(sample_trees):
     """Each with a word left out, so that the model is in some doubt."""
-    return [Sentence((*tree.words()[:2], *tree.words()[3:])) for tree in sample_trees[::4]]
+    return [Sentence((*tree.words()[:2], *tree.words()[3:])) for tree in sample_trees[::2]]
 
 
 def test_the_plain_parse_has_less_risk_than_the_likeliest(
@@ -100,13 +100,13 @@ def test_the_plain_parse_has_less_risk_than_the_likeliest(
     def gain(tree, marginals):
         """Expected correct brackets and tags, less the wrong ones."""
         found = list(spans(reference.headed(tree, lambda *_: 0)))
-        total = sum(marginals.tags[at].get(tag, 0) - 0.5 for at, tag in enumerate(tree.tags()))
+        total = sum(marginals.tags[at].get(tag, 0) - cost for at, tag in enumerate(tree.tags()))
         for at, span in enumerate(found):
             if span[2] not in marginals.tags[span[0]]:
-                total += marginals.brackets[*span, found[at + 1] == span] - 0.5
+                total += marginals.brackets[*span, found[at + 1] == span] - cost
         return total
 
-    model, _ = opened(sample_database)
+    (model, _), cost = opened(sample_database), decoding._BRACKET_COST
     results = model.parse(unseen_sentences), model.propose(unseen_sentences, 1)
     ahead = [
         gain(plain.tree, marginals) - gain(viterbi.tree, marginals)
@@ -115,6 +115,22 @@ def test_the_plain_parse_has_less_risk_than_the_likeliest(
         )
     ]
     assert sum(one > 0.01 for one in ahead) > 2 * sum(one < -0.01 for one in ahead) + 2
+
+
+def test_a_phrase_gains_where_the_next_tag_often_follows_its_kind(
+    make_database, opened, monkeypatch
+):
+    """The two readings are about as likely, and only the other sentences tell A from B."""
+    treebank = "(S (A (x a)) (y b)) (S (B (x a)) (y b)) (T (A (w c)) (y b)) (T (B (w c)) (z d))"
+    model, _ = opened(make_database(treebank * 20, heads="right"))
+
+    def odds():
+        (found,) = model.marginals([sentence("a b")])
+        return found.brackets[0, 1, "A", False] / found.brackets[0, 1, "B", False]
+
+    with_evidence = odds()
+    monkeypatch.setattr(decoding, "_FOLLOWED_POWER", 0.0)
+    assert with_evidence > 1.03 * odds()
 
 
 def test_fast_searches_less(sample_database, opened, unseen_sentences):
@@ -126,7 +142,7 @@ def test_fast_searches_less(sample_database, opened, unseen_sentences):
 
 
 def test_a_search_that_finds_nothing_widens(sample_database, opened, monkeypatch):
-    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(cell=1.0, merit=1e-8, edge=0.1, head=0.1))
+    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(1.0, 1e-8, 1.0, edge=0.1, head=0.1))
     (result,) = opened(sample_database)[0].parse([sentence("the dog saw a cat .")])
     assert result.status == "ok"
 
@@ -218,7 +234,7 @@ def test_a_search_that_outgrows_its_memory_narrows(
     sample_database, opened, monkeypatch, limit, value
 ):
     long = sentence(" and ".join(["the old man saw a dog in the park"] * 6))
-    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(1e-7, 1e-12, 1e-7, 1e-6))
+    monkeypatch.setattr(markov, "DEFAULT_BEAMS", Beams(1e-7, 1e-12, 1e-7, 1e-7, 1e-6))
     (wide,) = opened(sample_database)[0].parse([long])
     monkeypatch.setattr(search, limit, value)
     (narrowed,) = opened(sample_database)[0].parse([long])

@@ -12,6 +12,9 @@ from hdstore.models.markov.kernel.tagger import POSTERIOR, Lattice
 from hdstore.parser.compiled import in_place_kernel, subroutine
 from hdstore.parser.vectors import set_scaled
 
+# This stands in for all that the last pass knows of words, and so counts for more than itself.
+_POWER = 1.3
+
 
 class RelationMemo(NamedTuple):
     """The evidence of some tagged words that were met lately."""
@@ -46,7 +49,7 @@ def weigh_relations(
                 memo.keys[slot] = key
                 _fill(estimates, rows, memo, model, word, tag, slot)
             first = evidence_at(lattice, width, word, option, 0)
-            posterior = lattice.options[word, option, POSTERIOR]
+            posterior = lattice.options[word, option, POSTERIOR] ** _POWER
             set_scaled(evidence, first, memo.ratios, slot * size, size, posterior)
 
 
@@ -70,4 +73,4 @@ def _fill(
                 side != ROOT or model.root[model.numbers[tag] * width + relation] > 0
             ):
                 ratio = factor_value(estimates, rows, factors.BY_RELATION, event, 0.0)
-            memo.ratios[slot, side, relation] = ratio
+            memo.ratios[slot, side, relation] = ratio**_POWER

@@ -37,8 +37,6 @@ _TAG, _RELATION, _MARKER, _PREVIOUS, _EARLIER, _NEXT_RELATION, _NEXT_TAG = range
 _SENSE = (1 << _MARKER) - 1  # the tag and the relation
 _SENSES = _SENSE | -1 << _NEXT_RELATION  # those of a head, and of its next dependent
 
-_BEFORE_P2 = 3.0  # how much wider the beam is for arcs that p2 has yet to weigh
-
 # Columns of an item. In an arc, WORD is the dependent and OTHER its head, with -1 for the root. In
 # a closed half, they are the head and the edge. The tag and relation are those of WORD, as ids.
 WORD, OTHER, RELATION, TAG, KIND = range(5)
@@ -350,7 +348,7 @@ def _arcs(at: Pass, head: int, word: int) -> None:
     """p2: a half that wants a relation, and the inner half of a word that has it."""
     out, ranges, side = at.out, at.out.ranges, int(word < head)
     first, posteriors = out.sizes[0], _posteriors(at, ARC, head, word)
-    best, leeway = -inf, _leeway(at, at.chart.arcs[head, word] * _BEFORE_P2)
+    best, leeway = -inf, _leeway(at, at.chart.arcs[head, word])
     for is_adding in (False, True):  # p2 is worked out only for the pairs that come near the best
         for split in range(edge_of(side, head), edge_of(side, word), 1 - 2 * side):
             for inner in range(ranges[CLOSED, word, split, 0], ranges[CLOSED, word, split, 1]):
