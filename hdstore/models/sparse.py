@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hdstore.parser.compiled import in_place_kernel
+from hdstore.parser.compiled import kernel
 
 Array = NDArray[Any]
 
@@ -68,7 +68,7 @@ class SparseMatrix:
         return product.reshape(height, *dense.shape[1:])
 
 
-@in_place_kernel
+@kernel
 def _gather(starts: Array, columns: Array, values: Array, dense: Array, product: Array) -> None:
     for row in range(len(product)):
         for place in range(dense.shape[1]):
@@ -78,7 +78,7 @@ def _gather(starts: Array, columns: Array, values: Array, dense: Array, product:
             product[row, place] = total
 
 
-@in_place_kernel
+@kernel
 def _scatter(starts: Array, columns: Array, values: Array, dense: Array, product: Array) -> None:
     for row in range(len(dense)):
         for place in range(dense.shape[1]):

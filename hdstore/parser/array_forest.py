@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hdstore.parser.compiled import in_place_kernel
+from hdstore.parser.compiled import kernel
 
 Array = NDArray[Any]
 
@@ -75,7 +75,7 @@ def pooled(marginals: Array, keys: Array) -> Array:
     return sums[firsts]
 
 
-@in_place_kernel
+@kernel
 def _pool(marginals: Array, keys: Array, table: Array, firsts: Array, sums: Array) -> None:
     """Adds each marginal to the first with its key, which a hash table finds."""
     for place in range(len(keys)):
@@ -88,7 +88,7 @@ def _pool(marginals: Array, keys: Array, table: Array, firsts: Array, sums: Arra
         sums[table[slot]] += marginals[place]
 
 
-@in_place_kernel
+@kernel
 def _inside(
     edges: Array, weights: Array, best: Array, power: float, inside: Array, of_edge: Array
 ) -> None:
@@ -103,7 +103,7 @@ def _inside(
         inside[edges[edge, 0]] += of_edge[edge]
 
 
-@in_place_kernel
+@kernel
 def _outside(edges: Array, root: int, inside: Array, of_node: Array, of_edge: Array) -> None:
     """Turns each edge's inside score, in `of_edge`, into its marginal."""
     of_node[root] = 1.0
@@ -115,7 +115,7 @@ def _outside(edges: Array, root: int, inside: Array, of_node: Array, of_edge: Ar
                 of_node[child] += of_edge[edge]
 
 
-@in_place_kernel
+@kernel
 def _viterbi(edges: Array, weights: Array, best: Array, back_pointers: Array) -> None:
     for edge in range(len(edges)):
         score = weights[edge]
@@ -127,7 +127,7 @@ def _viterbi(edges: Array, weights: Array, best: Array, back_pointers: Array) ->
             best[edges[edge, 0]], back_pointers[edges[edge, 0]] = score, edge
 
 
-@in_place_kernel
+@kernel
 def _follow(edges: Array, back_pointers: Array, root: int, found: Array) -> int:
     """Lists a derivation's edges in `found`, and counts them. It uses no node twice."""
     found[0] = back_pointers[root]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hdstore.parser.array_forest import Array, ArrayForest
-from hdstore.parser.compiled import in_place_kernel, subroutine
+from hdstore.parser.compiled import kernel, subroutine
 from hdstore.trees.tree import Tree
 
 _MIXER = 0x2545F4914F6CDD1D
@@ -103,7 +103,7 @@ def _build(
     return list(found.values())
 
 
-@in_place_kernel
+@kernel
 def _enumerate(
     edges: Array,
     totals: Array,
@@ -168,7 +168,7 @@ def _enter(tournament: Array, offers: Array, offsets: Array, rank: int) -> None:
         tournament[entry] = max(tournament[2 * entry], tournament[2 * entry + 1])
 
 
-@in_place_kernel
+@kernel
 def _list_brackets(
     edges: Array, offsets: Array, chosen: Array, nodes: Array, brackets: Array
 ) -> int:

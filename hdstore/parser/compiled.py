@@ -1,7 +1,7 @@
 """Kernels: functions that Numba compiles, once for each installation.
 
-Importing Numba and setting it up takes longer than parsing a page. So an in-place kernel is kept as
-an object file that LLVM alone can load, and `compiler.py` is imported only to make one.
+Importing Numba and setting it up takes longer than parsing a page. So a kernel is kept as an
+object file that LLVM alone can load, and `compiler.py` is imported only to make one.
 """
 
 import ctypes
@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from functools import cache, cached_property, update_wrapper
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar, cast, overload
+from typing import Any, TypeVar, cast
 from zlib import crc32
 
 import numpy as np
@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 ENTRY = "entry"  # the one function of an object file; it takes the tuple of a kernel's arguments
 
 # Counting references to array arguments would cost more than the work in the inner loops.
-_IN_PLACE = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _NUMBER_TYPES: dict[str, tuple[type, ...]] = {
     "float64": (float,),
     "boolean": (bool, np.bool_),  # before the integers, of which a bool is one
@@ -41,28 +41,17 @@ _listeners: list[Reporter] = []
 _announced = threading.Event()
 
 
-@overload
-def kernel(function: Function, /) -> Function: ...
-@overload
-def kernel(**options: Any) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, **options: Any) -> Any:
-    """`njit`, cached on disk. It may make arrays, and so it needs Numba whenever it runs."""
-    if function is None:
-        return lambda function: kernel(function, **options)
-    return _Kernel(function, lambda: _compiler.cached_dispatcher(function, options, _announce))
-
-
-def in_place_kernel(function: Function) -> Function:
-    """A kernel that fills its caller's arrays and makes none of its own. It releases the GIL.
+def kernel(function: Function) -> Function:
+    """A kernel fills its caller's arrays and makes none of its own. It releases the GIL.
 
     It takes arrays, numbers and tuples of these, and returns only numbers.
     """
-    return cast(Function, _InPlaceKernel(function))
+    return cast(Function, _Kernel(function))
 
 
 def subroutine(function: Function, **options: Any) -> Function:
     """A part of a kernel; Python cannot call it."""
-    options |= _IN_PLACE
+    options |= _OPTIONS
     return cast(Function, _Deferred(function, lambda: _compiler.Subroutine(function, options)))
 
 
@@ -124,13 +113,8 @@ class _Deferred:
 
 
 class _Kernel(_Deferred):
-    def __call__(self, *arguments: Any) -> Any:
-        return self._made(*arguments)
-
-
-class _InPlaceKernel(_Deferred):
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, lambda: _compiler.Subroutine(function, _IN_PLACE))
+        super().__init__(function, lambda: _compiler.Subroutine(function, _OPTIONS))
         self._entries: dict[Hashable, Callable[[object], Any]] = {}
 
     def __call__(self, *arguments: Any) -> Any:

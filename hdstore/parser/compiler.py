@@ -6,28 +6,24 @@ for each caller. Here a kernel is linked with its subroutines first, and both ar
 
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import config, from_dtype, njit, typeof, types
+from numba import config, from_dtype, typeof, types
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Flags, compile_extra
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
 from hdstore.errors import HdstoreError
-from hdstore.parser.compiled import ENTRY, fingerprint, number_type
+from hdstore.parser.compiled import ENTRY, number_type
 
-__all__ = ["Subroutine", "cached_dispatcher", "intrinsic", "object_file", "set_up", "type_of"]
+__all__ = ["Subroutine", "intrinsic", "object_file", "set_up", "type_of"]
 
 if config.DISABLE_JIT:
     raise HdstoreError("NUMBA_DISABLE_JIT is set, but this model runs only compiled; unset it")
@@ -179,35 +175,3 @@ def _unbox_array(context: Any, builder: Any, kind: Any, given: Any) -> Any:
     size = context.get_abi_sizeof(context.get_data_type(kind.dtype))
     populate_array(array, data, builder.load(shape), builder.load(strides), size, None)
     return array._getvalue()
-
-
-def cached_dispatcher(function: Any, options: dict[str, Any], announce: Callable[[], None]) -> Any:
-    """`njit(function)`, which calls `announce` before it compiles."""
-
-    class QuickCache(FunctionCache):  # type: ignore[misc]
-        """Loads machine code without first setting up the compiler, which takes half a second."""
-
-        def _index_key(self, sig: object, codegen: object) -> object:
-            """Numba watches only a kernel's own file."""
-            folder = Path(function.__code__.co_filename).parent
-            return super()._index_key(sig, codegen), fingerprint(folder)
-
-        def load_overload(self, sig: object, target_context: object) -> object:
-            try:
-                rtsys.initialize(target_context)
-                if found := self._load_overload(sig, target_context):
-                    return found
-            except Exception:  # such as a cache that another version wrote
-                with suppress(OSError):
-                    self.flush()
-            announce()
-            return None
-
-        def save_overload(self, sig: object, data: object) -> None:
-            with suppress(OSError):  # such as a full disk: the next process compiles again
-                super().save_overload(sig, data)
-
-    dispatcher = njit(**options)(function)
-    with suppress(RuntimeError):  # no folder to write to: compile in every process
-        dispatcher._cache = QuickCache(function)
-    return dispatcher

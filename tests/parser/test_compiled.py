@@ -1,4 +1,3 @@
-import errno
 import os
 import subprocess
 import sys
@@ -6,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from numba.core.caching import IndexDataCacheFile
 
-from hdstore.parser.compiled import in_place_kernel, inlined, kernel
+from hdstore.parser.compiled import inlined, kernel
 
 
 class Scaled(NamedTuple):
@@ -35,7 +33,7 @@ def cache(tmp_path, monkeypatch):
 
 
 def test_a_kernel_reads_each_layout_and_type_of_array(cache):
-    column_sum = in_place_kernel(_column_sum)
+    column_sum = kernel(_column_sum)
     square = np.arange(16.0).reshape(4, 4)
     frozen = np.frombuffer(square.tobytes()).reshape(4, 4)
     for rows in square, square.T, square[::-2, 1:], square.astype(np.int16), frozen:
@@ -46,7 +44,7 @@ def test_a_kernel_reads_each_layout_and_type_of_array(cache):
 
 
 def test_a_kernel_refuses_what_it_cannot_take(cache):
-    @in_place_kernel
+    @kernel
     def steps(stop, step):
         return len(range(0, stop, step))
 
@@ -68,9 +66,9 @@ def test_cached_code_runs_without_numba_until_it_is_stale_or_damaged(cache, tmp_
     script = tmp_path / "script.py"
     script.write_text(
         "import sys\n"
-        "from hdstore.parser.compiled import in_place_kernel\n"
+        "from hdstore.parser.compiled import kernel\n"
         "from neighbour import STEP\n"
-        "print(in_place_kernel(lambda n: n + STEP)(2), 'numba' in sys.modules)\n"
+        "print(kernel(lambda n: n + STEP)(2), 'numba' in sys.modules)\n"
     )
     (tmp_path / "neighbour.py").write_text("STEP = 1\n")
     assert (run(), run()) == (["3", "True"], ["3", "False"])
@@ -81,18 +79,9 @@ def test_cached_code_runs_without_numba_until_it_is_stale_or_damaged(cache, tmp_
     assert run() == ["7", "True"]
 
 
-def test_a_kernel_runs_when_its_cache_cannot_be_saved(cache, monkeypatch):
-    attempts = []
-
-    def refuse(*_):
-        attempts.append(None)
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(IndexDataCacheFile, "save", refuse)
-    assert kernel(lambda number: number + 1)(2) == 3
-    assert attempts
+def test_a_kernel_runs_when_its_cache_cannot_be_saved(cache):
     cache.write_text("a file, where a folder should be")
-    assert in_place_kernel(lambda number: number + 1)(2) == 3
+    assert kernel(lambda number: number + 1)(2) == 3
 
 
 def test_with_the_compiler_turned_off(make_database, examples):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdstore.models.latent.kernel import LOG_ZERO, Doubles, Floats, Ints
-from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.compiled import inlined, kernel, subroutine
 from hdstore.parser.vectors import add_scaled
 
 
@@ -67,7 +67,7 @@ def _rule_sum(weights: Floats, places: NDArray[np.uint32], pairs: Floats) -> np.
     return total
 
 
-@in_place_kernel
+@kernel
 def fill_inside(chart: Chart) -> None:
     """Fills `inside`, given the tags' scores, and `scale`."""
     inside, scale, pairs = chart.inside, chart.scale, chart.pairs
@@ -97,7 +97,7 @@ def fill_inside(chart: Chart) -> None:
                 inside[start, end, symbol] = pairs[symbol] / max(peak, np.float32(1e-35))
 
 
-@in_place_kernel
+@kernel
 def list_edges(chart: Chart, outside: Floats, threshold: float, edges: Ints) -> int:
     """Lists edges from the root down, given its outside score; -1 if `edges` is too short.
 
@@ -187,7 +187,7 @@ def _put(edges: Ints, edge: int, parent: int, left: int, right: int, rule: int) 
     edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3] = parent, left, right, rule
 
 
-@in_place_kernel
+@kernel
 def prune(
     edges: Ints, posteriors: Doubles, threshold: float, kept: Ints, numbers: Ints, items: Ints
 ) -> int:

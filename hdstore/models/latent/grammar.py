@@ -44,15 +44,16 @@ class SplitGrammar:
     ) -> tuple[Floats, Doubles]:
         """Inside vectors and their log scales; `words` is P(word | state) for each leaf."""
         inside, scale = kernel.leaf_chart(items, leaves, words[:, : self.blocks.width].copy())
-        kernel.inside_pass(edges, self.blocks.layout, self.weights(edges[:, 3]), inside, scale)
+        given = edges, self.blocks.layout, self.weights(edges[:, 3]), inside, scale
+        kernel.inside_pass(*given, kernel.room(self.blocks.width))
         return inside, scale
 
     def posteriors(self, edges: Ints, inside: Floats, scale: Doubles) -> Doubles:
         """Of each edge of one sentence's forest, whose last edge builds the root."""
         outside, posteriors = np.zeros(inside.shape, np.float32), np.empty(len(edges))
         outside[edges[-1, 0], 0] = 1
-        layout = self.blocks.layout
-        kernel.outside_pass(edges, layout, self._weights, inside, scale, outside, posteriors)
+        given = edges, self.blocks.layout, self._weights, inside, scale
+        kernel.outside_pass(*given, outside, posteriors, kernel.room(self.blocks.width))
         return posteriors
 
     def _load(self, rules: Ints) -> None:

@@ -17,7 +17,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from hdstore.parser.compiled import in_place_kernel, kernel, subroutine
+from hdstore.parser.compiled import kernel, subroutine
 from hdstore.parser.vectors import LANES, add_scaled, dot
 
 Floats = NDArray[np.float32]
@@ -27,7 +27,10 @@ Ints = NDArray[np.int64]
 LOG_ZERO = -1e30
 NEGLIGIBLE = 1e-5  # a state with less of its item's posterior passes nothing down
 
-_threaded = kernel(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+
+def room(width: int, blocks: int = 1) -> Floats:
+    """Zeros for a kernel's `pairs`: a block [left state][right state] to work in."""
+    return np.zeros(blocks * (width * width + LANES), np.float32)
 
 
 def leaf_chart(items: int, leaves: Ints, weights: Floats) -> tuple[Floats, Doubles]:
@@ -50,7 +53,7 @@ def _normalize(item: int, log_factor: float, inside: Floats, scale: Doubles) -> 
             inside[item, a] *= inverse
 
 
-@in_place_kernel
+@kernel
 def _set_leaves(leaves: Ints, weights: Floats, inside: Floats, scale: Doubles) -> None:
     width = inside.shape[1]
     for leaf in range(len(leaves)):
@@ -58,14 +61,15 @@ def _set_leaves(leaves: Ints, weights: Floats, inside: Floats, scale: Doubles) -
         _normalize(leaves[leaf], 0.0, inside, scale)
 
 
-@_threaded
-def inside_pass(edges: Ints, layout: Ints, weights: Floats, inside: Floats, scale: Doubles) -> None:
+@kernel
+def inside_pass(
+    edges: Ints, layout: Ints, weights: Floats, inside: Floats, scale: Doubles, pairs: Floats
+) -> None:
     """Fills `inside` [items, width] and `scale` [items] above the leaves of a `leaf_chart`.
 
     `edges` are rows (parent, left, right, rule), children first, and grouped by parent and rule.
     """
     width = inside.shape[1]
-    pairs = np.zeros(width * width + LANES, np.float32)  # [left state][right state]
     first = 0
     while first < len(edges):
         parent = edges[first, 0]
@@ -89,7 +93,7 @@ def inside_pass(edges: Ints, layout: Ints, weights: Floats, inside: Floats, scal
         first = last
 
 
-@_threaded
+@kernel
 def outside_pass(
     edges: Ints,
     layout: Ints,
@@ -98,10 +102,10 @@ def outside_pass(
     scale: Doubles,
     outside: Floats,
     posteriors: Doubles,
+    pairs: Floats,
 ) -> None:
     """Fills `outside` below the roots, which the caller sets to 1, and each edge's posterior."""
     width = inside.shape[1]
-    pairs = np.zeros(width * width + LANES, np.float32)
     for edge in range(len(edges) - 1, -1, -1):
         parent, left, right, rule = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
         posteriors[edge] = 0
@@ -124,7 +128,7 @@ def outside_pass(
             add_scaled(outside, right * width, pairs, x * row, row, factor * inside[left, x])
 
 
-@_threaded
+@kernel
 def count_rules(
     edges: Ints,
     layout: Ints,
@@ -133,11 +137,14 @@ def count_rules(
     scale: Doubles,
     outside: Floats,
     counts: Floats,
+    pairs: Floats,
+    gradient: Floats,
 ) -> None:
-    """Adds the expected counts of the edges of trees, grouped by rule, to `counts`."""
+    """Adds the expected counts of the edges of trees, grouped by rule, to `counts`.
+
+    `gradient` is room for a block for each parent state.
+    """
     width = inside.shape[1]
-    pairs = np.zeros(width * width + LANES, np.float32)
-    gradient = np.zeros(width * len(pairs), np.float32)
     for edge in range(len(edges)):
         parent, left, right, rule = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
         offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
@@ -156,7 +163,7 @@ def count_rules(
                 gradient[cell] = 0
 
 
-@in_place_kernel
+@kernel
 def scale_blocks(rules: Ints, layout: Ints, factors: Doubles, counts: Floats) -> None:
     """Multiplies the block of each of `rules` by its factor."""
     for rule in rules:
@@ -165,14 +172,17 @@ def scale_blocks(rules: Ints, layout: Ints, factors: Doubles, counts: Floats) ->
             block[cell] *= factor
 
 
-@_threaded
 def sum_blocks(rules: Ints, layout: Ints, counts: Floats, sums: Floats) -> None:
     """Fills `sums` [3, rules, width] with each block's sums by parent, left and right state."""
+    pairs = room(sums.shape[2])
+    _sum_blocks(rules, layout, counts, sums, pairs, np.ones_like(pairs))
+
+
+@kernel
+def _sum_blocks(
+    rules: Ints, layout: Ints, counts: Floats, sums: Floats, pairs: Floats, ones: Floats
+) -> None:
     width = sums.shape[2]
-    ones = np.zeros(width * width + LANES, np.float32)
-    pairs = np.zeros(len(ones), np.float32)
-    for cell in range(len(ones)):
-        ones[cell] = 1
     for rule in rules:
         offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
         for cell in range(stride):
@@ -187,16 +197,21 @@ def sum_blocks(rules: Ints, layout: Ints, counts: Floats, sums: Floats) -> None:
             add_scaled(sums, (2 * len(layout) + rule) * width, pairs, x * row, row, 1.0)
 
 
-@_threaded
+@kernel
 def fill_blocks(
-    rules: Ints, layout: Ints, counts: Floats, seen: Floats, backoff: Floats, weights: Floats
+    rules: Ints,
+    layout: Ints,
+    counts: Floats,
+    seen: Floats,
+    backoff: Floats,
+    weights: Floats,
+    pairs: Floats,
 ) -> None:
     """weight[a, x, y] = seen[a] * count[a, x, y] + backoff[0, a] * backoff[1, x] * backoff[2, y]
 
     for each of `rules`; `seen` is [rules, width] and `backoff` [3, rules, width].
     """
     width = seen.shape[1]
-    pairs = np.zeros(width * width + LANES, np.float32)
     for rule in rules:
         offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
         for cell in range(stride):

@@ -94,7 +94,7 @@ class Search:
     def forest(
         self, estimates: EstimateCache, words: fine.Words, beams: Beams
     ) -> tuple[ArrayForest, Array, Array] | None:
-        """The lexicalized forest, which is good until the next search; and the rest of a `Decoder`."""
+        """The last three fields of a `Decoder`. The forest is good until the next search."""
         nodes = self.prune(words.tags, beams)
         if not nodes:
             return None

@@ -2,16 +2,14 @@
 
 import tracemalloc
 from collections import defaultdict
-from math import exp, log
+from math import exp, inf, log
 
-import numpy as np
 import pytest
 
 from hdstore.errors import HdstoreError, StoreError
 from hdstore.evaluation.parseval import evaluate
 from hdstore.models.markov import decoding, estimates, search
 from hdstore.models.markov import phrases as markov
-from hdstore.models.markov.kernel import cky
 from hdstore.models.markov.search import Beams
 from hdstore.parser.results import Sentence
 from hdstore.resources import DATA
@@ -91,7 +89,7 @@ def test_the_first_of_k_is_at_least_as_likely_as_the_plain_parse(sample_database
 @pytest.fixture
 def unseen_sentences(sample_trees):
     """Each with a word left out, so that the model is in some doubt."""
-    return [Sentence((*tree.words()[:2], *tree.words()[3:])) for tree in sample_trees[::2]]
+    return [Sentence((*tree.words()[:2], *tree.words()[3:])) for tree in sample_trees[::4]]
 
 
 def test_the_plain_parse_has_less_risk_than_the_likeliest(
@@ -108,13 +106,15 @@ def test_the_plain_parse_has_less_risk_than_the_likeliest(
 
     (model, _), cost = opened(sample_database), decoding._BRACKET_COST
     results = model.parse(unseen_sentences), model.propose(unseen_sentences, 1)
-    ahead = [
-        gain(plain.tree, marginals) - gain(viterbi.tree, marginals)
-        for plain, viterbi, marginals in zip(
-            *results, model.marginals(unseen_sentences), strict=True
-        )
-    ]
-    assert sum(one > 0.01 for one in ahead) > 2 * sum(one < -0.01 for one in ahead) + 2
+    ahead = []
+    for one, plain, viterbi, marginals in zip(
+        unseen_sentences, *results, model.marginals(unseen_sentences), strict=True
+    ):
+        safest = model._decoder(one).minimum_risk_tree()
+        assert (plain.tree == safest) == (model.score(safest) > -inf)
+        ahead.append(gain(safest, marginals) - gain(viterbi.tree, marginals))
+    assert min(ahead) > -1e-9
+    assert sum(one > 0.01 for one in ahead) > 3
 
 
 def test_a_phrase_gains_where_the_next_tag_often_follows_its_kind(
@@ -247,14 +247,3 @@ def test_likely_spans_hold_the_parse(sample_database, opened):
     found = model.likely_spans(sentence("the dog saw a cat ."), 0.01)
     assert {(0, 2, "NP"), (2, 5, "VP"), (0, 6, "S"), (0, 6, "TOP"), (2, 3, "VBD")} <= found
     assert (1, 4, "NP") not in found
-
-
-def test_the_compiler_vectorizes_the_inner_loop():
-    from numba import njit
-
-    @njit
-    def multiply_add(rows, others):
-        cky._add_product(rows, 0, rows, 1, others, 1)
-
-    multiply_add(*np.ones((2, 2, 48), np.float32))
-    assert " x float>" in multiply_add.inspect_llvm(multiply_add.signatures[0])

@@ -72,7 +72,8 @@ class Counts:
         backoff[0] = seen * pair_prior
         state_p = (states / (totals + TINY))[treebank.rules[:, 1:].T]
         backoff[1:] = (self.sums[1:] + child_prior * state_p) / (uses + child_prior)
-        kernel.fill_blocks(rules, self.blocks.layout, self.rules, seen, backoff, out)
+        pairs = kernel.room(self.blocks.width)
+        kernel.fill_blocks(rules, self.blocks.layout, self.rules, seen, backoff, out, pairs)
 
     def word_weights(self, entries: Ints, settings: Mapping[str, float]) -> Floats:
         """[entries, width]: P(word | state of its tag)."""

@@ -99,9 +99,12 @@ class Estimator:
         outside[trees.roots, 0] = 1
 
         def run(edges: Ints) -> None:
-            kernel.inside_pass(edges, layout, self.weights, inside, scale)
-            posteriors = np.empty(len(edges))
-            kernel.outside_pass(edges, layout, self.weights, inside, scale, outside, posteriors)
+            given, pairs = (
+                (edges, layout, self.weights, inside, scale),
+                kernel.room(inside.shape[1]),
+            )
+            kernel.inside_pass(*given, pairs)
+            kernel.outside_pass(*given, outside, np.empty(len(edges)), pairs)
 
         self.cores.share(run, batch.edges, batch.shard_ends)
         return inside, scale, outside
@@ -111,7 +114,9 @@ class Estimator:
         inside, scale, outside = self._passes(batch, leaves)
 
         def run(edges: Ints) -> None:
-            kernel.count_rules(edges, layout, self.weights, inside, scale, outside, counts.rules)
+            given, width = (edges, layout, self.weights, inside, scale), inside.shape[1]
+            room = kernel.room(width), kernel.room(width, blocks=width)
+            kernel.count_rules(*given, outside, counts.rules, *room)
 
         self.cores.share(run, batch.edges_by_rule, np.cumsum(batch.rule_uses))
         posteriors = inside[batch.trees.leaves] * outside[batch.trees.leaves]

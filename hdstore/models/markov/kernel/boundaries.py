@@ -11,7 +11,7 @@ inside · outside estimates a posterior. It steers pruning, and nothing else.
 from typing import NamedTuple
 
 from hdstore.models.markov.kernel.layout import Array, Outside
-from hdstore.parser.compiled import in_place_kernel, inlined
+from hdstore.parser.compiled import inlined, kernel
 
 _NEGLIGIBLE = 1e-5
 
@@ -30,7 +30,7 @@ def _mix(target: Array, row: int, weight: float, table: Array, tag: int) -> None
         target[row, symbol] += weight * table[tag, symbol]
 
 
-@in_place_kernel
+@kernel
 def estimate_outside(neighbours: Neighbours, tags: Array, outer: Outside) -> None:
     """Fills `outer`, which come as zeros, and rescales the rows of `tags` to suit them."""
     words, symbols = tags.shape

@@ -3,7 +3,7 @@
 from math import log
 
 from hdstore.models.markov.kernel.layout import COMPLETE, END, START, STATE, SYMBOL, Array
-from hdstore.parser.compiled import in_place_kernel, inlined
+from hdstore.parser.compiled import inlined, kernel
 
 _LEAST_ODDS = 1e-4
 
@@ -14,7 +14,7 @@ def _bracket(nodes: Array, labels: Array, node: int) -> int:
     return int((nodes[node, START] << 20 | nodes[node, END]) << 20 | labels[nodes[node, SYMBOL]])
 
 
-@in_place_kernel
+@kernel
 def find_brackets(
     edges: Array,
     nodes: Array,

@@ -27,7 +27,7 @@ from hdstore.models.markov.kernel.layout import (
     Outside,
     cell_of,
 )
-from hdstore.parser.compiled import in_place_kernel, inlined
+from hdstore.parser.compiled import inlined, kernel
 from hdstore.parser.vectors import add_product, add_scaled, clear, set_scaled
 
 
@@ -67,7 +67,7 @@ def _dot(left: Array, one: int, right: Array, other: int) -> np.float32:
     return total
 
 
-@in_place_kernel
+@kernel
 def cky(
     grammar: Grammar,
     outer: Outside,

@@ -15,7 +15,7 @@ import numpy as np
 
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.tagger import Lattice
-from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.compiled import inlined, kernel, subroutine
 from hdstore.parser.vectors import LANES, add_product, add_scaled, clear, dot, multiply, set_scaled
 
 # Planes of the chart. The outside pass leaves posteriors in the first four.
@@ -69,7 +69,7 @@ def evidence_at(lattice: Lattice, width: int, word: int, option: int, side: int)
     return int(((word * lattice.tags.shape[1] + option) * 3 + side) * width)
 
 
-@in_place_kernel
+@kernel
 def fill_inside(model: CoarseModel, lattice: Lattice, chart: Chart) -> float:
     """Fills the chart and its roots. Returns the scale for `fill_outside`, or 0 for no tree."""
     scale = _inside(model, lattice, chart)
@@ -263,7 +263,7 @@ def _seed_outside(model: CoarseModel, lattice: Lattice, chart: Chart) -> bool:
     return True
 
 
-@in_place_kernel
+@kernel
 def fill_outside(model: CoarseModel, lattice: Lattice, chart: Chart, scale: float) -> None:
     """Turns the chart into posteriors."""
     n = len(lattice.sizes) - 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.compiled import inlined, kernel, subroutine
 from hdstore.parser.vectors import prefetch
 
 # First come the factors that generate a word. Last come the ratios: each is the probability at its
@@ -59,7 +59,7 @@ class Memo(NamedTuple):
         return cls(keys, keys.view(float), np.zeros(len(COLUMNS), np.int64))
 
 
-@in_place_kernel
+@kernel
 def insert(keys: Array, values: Array, rows: Array, table: Array, key: Array, value: Array) -> None:
     """Puts each key and value in the hash table of the word `rows[table]`."""
     for entry in range(len(key)):
@@ -130,14 +130,14 @@ def factor_value(
     return p / baseline
 
 
-@in_place_kernel
+@kernel
 def evaluate(estimates: Estimates, rows: Array, factor: int, events: Array, values: Array) -> None:
     """Replaces each event's `lowest` probability, in `values`, with the factor's value."""
     for index in range(len(events)):
         values[index] = factor_value(estimates, rows, factor, events[index], values[index])
 
 
-@in_place_kernel
+@kernel
 def evaluate_tags(
     estimates: Estimates,
     rows: Array,

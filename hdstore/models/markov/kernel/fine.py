@@ -39,7 +39,7 @@ from hdstore.models.markov.kernel.layout import (
     Array,
     Pruned,
 )
-from hdstore.parser.compiled import in_place_kernel, inlined
+from hdstore.parser.compiled import inlined, kernel
 
 # Columns of an item: a node of the pruned forest with a head.
 NODE, POSITION, ITEM_TAG, ITEM_HEAD_CHILD = range(4)
@@ -62,7 +62,7 @@ class Lexicalized(NamedTuple):
     memo: Memo
 
 
-@in_place_kernel
+@kernel
 def lexicalize(
     estimates: Estimates,
     words: Words,

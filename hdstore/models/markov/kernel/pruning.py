@@ -30,10 +30,10 @@ from hdstore.models.markov.kernel.layout import (
     Pruned,
     cell_of,
 )
-from hdstore.parser.compiled import in_place_kernel, inlined
+from hdstore.parser.compiled import inlined, kernel
 
 
-@in_place_kernel
+@kernel
 def outside(
     grammar: Grammar, chart: Chart, forest: Pruned, words: int, root: int, threshold: float
 ) -> int:

@@ -9,7 +9,7 @@ from hdstore.models.markov.kernel.eisner import ROOT, CoarseModel, evidence_at
 from hdstore.models.markov.kernel.factors import Estimates, factor_value
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.tagger import POSTERIOR, Lattice
-from hdstore.parser.compiled import in_place_kernel, subroutine
+from hdstore.parser.compiled import kernel, subroutine
 from hdstore.parser.vectors import set_scaled
 
 # This stands in for all that the last pass knows of words, and so counts for more than itself.
@@ -29,7 +29,7 @@ class RelationMemo(NamedTuple):
         return cls(np.zeros(slots, np.int64), ratios, np.zeros(len(factors.COLUMNS), np.int64))
 
 
-@in_place_kernel
+@kernel
 def weigh_relations(
     estimates: Estimates,
     rows: Array,

@@ -25,7 +25,7 @@ from hdstore.models.markov.kernel.eisner import (
 from hdstore.models.markov.kernel.factors import Estimates, Memo, log_factor
 from hdstore.models.markov.kernel.layout import NO_PARSE, OUT_OF_ROOM, Array
 from hdstore.models.markov.kernel.tagger import EMISSION, LEXICON, POSTERIOR, Lattice
-from hdstore.parser.compiled import in_place_kernel, inlined, subroutine
+from hdstore.parser.compiled import inlined, kernel, subroutine
 
 # A state is seven small numbers in one integer. Tags are options of the lattice, relations are
 # numbers, and a marker is its position + 1. The last two describe the next dependent.
@@ -84,7 +84,7 @@ class Pass(NamedTuple):
     beam: float  # for that of its cell, times its part of the best there
 
 
-@in_place_kernel
+@kernel
 def build_forest(at: Pass) -> int:
     """Fills `at.out`, whose `ranges` and `senses` come as zeros. Returns its number of items."""
     out, n = at.out, len(at.lattice.sizes) - 1

@@ -21,7 +21,7 @@ from hdstore.models.markov.kernel.factors import (
     log_factor,
 )
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.parser.compiled import in_place_kernel, subroutine
+from hdstore.parser.compiled import kernel, subroutine
 
 _NEGLIGIBLE = 1e-3
 # Columns of a word's options: P(lower-cased word | tag), P(word | tag), and P(tag | sentence).
@@ -36,7 +36,7 @@ class Lattice(NamedTuple):
     options: Array  # (words + 1, options, 3)
 
 
-@in_place_kernel
+@kernel
 def tag_posteriors(
     estimates: Estimates,
     rows: Array,
