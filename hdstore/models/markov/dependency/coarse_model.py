@@ -6,9 +6,9 @@ from hdstore.errors import StoreError
 from hdstore.models.markov.dependency.tag_set import TagSet
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import LEFT, RIGHT
+from hdstore.models.markov.kernel.arc_items import MAX_RELATIONS
 from hdstore.models.markov.kernel.eisner import CoarseModel
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.models.markov.kernel.split_heads import MAX_RELATIONS
 from hdstore.models.markov.scoring import UNSEEN_SYMBOL
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.vectors import LANES

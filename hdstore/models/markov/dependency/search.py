@@ -16,10 +16,13 @@ from hdstore.models.markov.dependency.tag_set import TagSet
 from hdstore.models.markov.dependency.tagging import OPTIONS, Tagger
 from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import REACHES, bracket_depths
-from hdstore.models.markov.kernel import eisner, split_heads
+from hdstore.models.markov.kernel import arc_items, eisner
+from hdstore.models.markov.kernel.arc_weights import POWERS
+from hdstore.models.markov.kernel.eisner_outside import fill_outside
 from hdstore.models.markov.kernel.factors import Memo
 from hdstore.models.markov.kernel.layout import NO_PARSE, OUT_OF_ROOM, Array
 from hdstore.models.markov.kernel.relations import RelationMemo, weigh_relations
+from hdstore.models.markov.kernel.split_heads import build_forest
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.settings import STRENGTH
 from hdstore.parser.arc_forest import ArcForest
@@ -52,7 +55,7 @@ class Found:
 
     arcs: ArcForest  # whose weights add up to log P(tree)
     with_evidence: ArrayForest  # the same edges
-    items: Array  # (nodes, 5) as `split_heads` describes them
+    items: Array  # (nodes, 5) as `arc_items` describes them
 
 
 class Search:
@@ -65,7 +68,7 @@ class Search:
         self._model = read_coarse_model(symbols, tags, estimates)
         self._relations = RelationMemo.empty(_RELATION_SLOTS, len(self._model.relations))
         settings = dict(connection.execute("SELECT name, value FROM settings"))
-        names = [f"markov_{name}_power" for name in split_heads.POWERS]
+        names = [f"markov_{name}_power" for name in POWERS]
         for name in names:
             STRENGTH.require(name, settings.get(name))
         self._context = (
@@ -105,14 +108,14 @@ class Search:
         if one_tree:
             keep_one_tree(*coarse)
         else:
-            eisner.fill_outside(*coarse, scale)
-        context = split_heads.Context(
+            fill_outside(*coarse, scale)
+        context = arc_items.Context(
             *self._context, bracket_depths(words), punctuation_counts(words)
         )
         senses = np.zeros((n, OPTIONS, len(self._model.relations)), np.float32)
         out = self._room._replace(ranges=np.zeros((4, n, n + 1, 2), np.int32), senses=senses)
-        return split_heads.build_forest(
-            split_heads.Pass(arrays, rows, self._memo, *coarse, context, out, arc, cell)
+        return build_forest(
+            arc_items.Pass(arrays, rows, self._memo, *coarse, context, out, arc, cell)
         )
 
     def _new_chart(self, n: int, beam: float) -> eisner.Chart:
@@ -125,9 +128,9 @@ class Search:
         return eisner.Chart(self._cells[:size], sums, evidence, arcs, roots, beam)
 
 
-def _new_room(edges: int) -> split_heads.Forest:
+def _new_room(edges: int) -> arc_items.Forest:
     """Pages that are never written cost no memory. The last two fields depend on the sentence."""
-    return split_heads.Forest(
+    return arc_items.Forest(
         items=np.empty((edges, 5), np.int32),
         states=np.empty(edges, np.int64),
         best=np.empty(edges),
@@ -140,12 +143,12 @@ def _new_room(edges: int) -> split_heads.Forest:
     )
 
 
-def _found(out: split_heads.Forest) -> Found:
+def _found(out: arc_items.Forest) -> Found:
     count, edges = out.sizes.tolist()
     items = out.items[:count]
     forest = ArrayForest.scored(out.edges[:edges], out.weights[0, :edges], count, count - 1)
-    nodes = np.flatnonzero(items[:, split_heads.KIND] == eisner.ARC)
-    arcs = ArcForest(forest, nodes, items[nodes, : split_heads.KIND])
+    nodes = np.flatnonzero(items[:, arc_items.KIND] == eisner.ARC)
+    arcs = ArcForest(forest, nodes, items[nodes, : arc_items.KIND])
     return Found(
         arcs, forest._replace(weights=out.weights[1, :edges], best=out.best[:count]), items
     )

@@ -1,4 +1,4 @@
-"""The second pass: inside and outside over split heads (Eisner and Satta 1999), to prune.
+"""The second pass, which prunes: inside probabilities of split heads (Eisner and Satta 1999).
 
 Its model knows a head by its likeliest UPOS alone. A *half* is a head with its dependents on one
 side, as far as some word. Each cell is a vector over the relations, in which 0 is none:
@@ -19,14 +19,13 @@ from hdstore.parser.compiled import inlined, kernel, subroutine
 from hdstore.parser.vectors import LANES, add_product, add_scaled, clear, dot, multiply, set_scaled
 
 # Planes of the chart. The outside pass leaves posteriors in the first four.
-HALF, WANTS, CLOSED, ARC, _WANTS_OUTSIDE, _CLOSED_OUTSIDE, _ARC_OUTSIDE = range(7)
+HALF, WANTS, CLOSED, ARC, WANTS_OUTSIDE, CLOSED_OUTSIDE, ARC_OUTSIDE = range(7)
 PLANES = 7
 RIGHT, LEFT, ROOT = range(3)
 
 # Each of these is a multiple of the chart's beam.
 _SMALL_PART = 2.0  # of a cell, beside its largest part
 _UNLIKELY_LAST = 2.0  # a last dependent's relation, beside its whole half
-_NEGLIGIBLE = 0.2  # a cell's posterior
 
 _RANGE = 1e9  # the cells of each width are kept within this factor of 1
 
@@ -77,7 +76,7 @@ def fill_inside(model: CoarseModel, lattice: Lattice, chart: Chart) -> float:
 
 
 @inlined
-def _times_pair(
+def times_pair(
     model: CoarseModel,
     lattice: Lattice,
     chart: Chart,
@@ -108,16 +107,16 @@ def _times_pair(
 
 
 @inlined
-def _at(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) -> int:
+def cell_at(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) -> int:
     return cell(chart.sums.shape[1], len(model.relations), plane, head, edge)
 
 
 @inlined
-def _sum(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) -> float:
+def note_sum(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) -> float:
     """Notes the sum of a cell, and returns it."""
     cells, width = chart.cells, len(model.relations)
     ones = len(cells) - 3 * width
-    total: float = dot(cells, _at(model, chart, plane, head, edge), cells, ones, width, LANES)
+    total: float = dot(cells, cell_at(model, chart, plane, head, edge), cells, ones, width, LANES)
     chart.sums[plane, head, edge] = total
     return total
 
@@ -144,7 +143,7 @@ def _inside(model: CoarseModel, lattice: Lattice, chart: Chart) -> float:
 
 
 @inlined
-def _least_split(chart: Chart, head: int, side: int, end: int) -> float:
+def least_split(chart: Chart, head: int, side: int, end: int) -> float:
     """The sums of an arc's two parts bound their product. Below this, it is not worth taking."""
     sums, largest = chart.sums, np.float32(0)
     for split in range(edge_of(side, head), edge_of(side, end), 1 - 2 * side):
@@ -153,7 +152,7 @@ def _least_split(chart: Chart, head: int, side: int, end: int) -> float:
 
 
 @inlined
-def _least_last(chart: Chart, head: int, side: int, end: int) -> float:
+def least_last(chart: Chart, head: int, side: int, end: int) -> float:
     """Likewise for the two parts of a half."""
     sums, largest, out, edge = chart.sums, np.float32(0), 1 - 2 * side, edge_of(side, end)
     for word in range(head + out, end + out, out):
@@ -166,16 +165,16 @@ def _arc_inside(
     model: CoarseModel, lattice: Lattice, chart: Chart, head: int, side: int, end: int, scale: float
 ) -> None:
     cells, sums, width = chart.cells, chart.sums, len(model.relations)
-    arc, least = _at(model, chart, ARC, head, end), _least_split(chart, head, side, end)
+    arc, least = cell_at(model, chart, ARC, head, end), least_split(chart, head, side, end)
     clear(cells, arc, width)
     for split in range(edge_of(side, head), edge_of(side, end), 1 - 2 * side):
         if sums[WANTS, head, split] * sums[CLOSED, end, split] > least:
-            wants = _at(model, chart, WANTS, head, split)
+            wants = cell_at(model, chart, WANTS, head, split)
             add_product(
-                cells, arc, cells, wants, cells, _at(model, chart, CLOSED, end, split), width
+                cells, arc, cells, wants, cells, cell_at(model, chart, CLOSED, end, split), width
             )
-    _times_pair(model, lattice, chart, head, end, arc, arc, scale)
-    _sum(model, chart, ARC, head, end)
+    times_pair(model, lattice, chart, head, end, arc, arc, scale)
+    note_sum(model, chart, ARC, head, end)
 
 
 @inlined
@@ -184,19 +183,22 @@ def _half_inside(
 ) -> float:
     """Fills the half, and what it wants and how it closes. Returns its sum."""
     cells, sums, width = chart.cells, chart.sums, len(model.relations)
-    out, edge, least = 1 - 2 * side, edge_of(side, end), _least_last(chart, head, side, end)
-    half = _at(model, chart, HALF, head, edge)
-    wants, closed = _at(model, chart, WANTS, head, edge), _at(model, chart, CLOSED, head, edge)
+    out, edge, least = 1 - 2 * side, edge_of(side, end), least_last(chart, head, side, end)
+    half = cell_at(model, chart, HALF, head, edge)
+    wants, closed = (
+        cell_at(model, chart, WANTS, head, edge),
+        cell_at(model, chart, CLOSED, head, edge),
+    )
     for vector in (half, wants, closed):
         clear(cells, vector, width)
     cells[half] = end == head
     for word in range(head + out, end + out, out):
         if sums[ARC, head, word] * sums[CLOSED, word, edge] > least:
-            arc = _at(model, chart, ARC, head, word)
+            arc = cell_at(model, chart, ARC, head, word)
             add_product(
-                cells, half, cells, arc, cells, _at(model, chart, CLOSED, word, edge), width
+                cells, half, cells, arc, cells, cell_at(model, chart, CLOSED, word, edge), width
             )
-    total = _sum(model, chart, HALF, head, edge)
+    total = note_sum(model, chart, HALF, head, edge)
     row = (model.numbers[lattice.tags[head, 0]] * 2 + side) * width
     unlikely = np.float32(total * min(chart.beam * _UNLIKELY_LAST, 1 / width))
     for last in range(width):
@@ -206,8 +208,8 @@ def _half_inside(
             add_scaled(cells, closed, model.close, (row + last) * width, width, part)
         else:
             cells[half + last] = 0
-    _sum(model, chart, WANTS, head, edge)
-    _sum(model, chart, CLOSED, head, edge)
+    note_sum(model, chart, WANTS, head, edge)
+    note_sum(model, chart, CLOSED, head, edge)
     return total
 
 
@@ -220,7 +222,7 @@ def _rescale(model: CoarseModel, chart: Chart, longest: int, change: float) -> N
             for plane in (HALF, WANTS, CLOSED, ARC):
                 for head, edge in (left, left + length + (plane != ARC)), (left + length, left):
                     chart.sums[plane, head, edge] *= times
-                    first = _at(model, chart, plane, head, edge)
+                    first = cell_at(model, chart, plane, head, edge)
                     set_scaled(chart.cells, first, chart.cells, first, len(model.relations), times)
 
 
@@ -249,92 +251,15 @@ def _seed_outside(model: CoarseModel, lattice: Lattice, chart: Chart) -> bool:
             )
     if not 0 < total < np.inf:
         return False
-    clear(cells, cell(n, width, _WANTS_OUTSIDE, 0, 0), 3 * n * (n + 1) * width)
+    clear(cells, cell(n, width, WANTS_OUTSIDE, 0, 0), 3 * n * (n + 1) * width)
     for head in range(n):
         chart.arcs[n, head] = 0
         for relation in range(width):
             weight = chart.roots[head, relation] / total
             left = cells[cell(n, width, CLOSED, head, 0) + relation]
             right = cells[cell(n, width, CLOSED, head, n) + relation]
-            cells[cell(n, width, _CLOSED_OUTSIDE, head, 0) + relation] = weight * right
-            cells[cell(n, width, _CLOSED_OUTSIDE, head, n) + relation] = weight * left
+            cells[cell(n, width, CLOSED_OUTSIDE, head, 0) + relation] = weight * right
+            cells[cell(n, width, CLOSED_OUTSIDE, head, n) + relation] = weight * left
             chart.roots[head, relation] = weight * left * right
             chart.arcs[n, head] += weight * left * right
     return True
-
-
-@kernel
-def fill_outside(model: CoarseModel, lattice: Lattice, chart: Chart, scale: float) -> None:
-    """Turns the chart into posteriors."""
-    n = len(lattice.sizes) - 1
-    for length in range(n - 1, -1, -1):
-        for head in range(n):
-            for side in range(2):
-                end = head + (1 - 2 * side) * length
-                if 0 <= end < n:
-                    _half_outside(model, lattice, chart, head, side, end)
-                    _arc_outside(model, lattice, chart, head, side, end, scale)
-
-
-@inlined
-def _half_outside(
-    model: CoarseModel, lattice: Lattice, chart: Chart, head: int, side: int, end: int
-) -> None:
-    cells, sums, width = chart.cells, chart.sums, len(model.relations)
-    out, edge, outside = 1 - 2 * side, edge_of(side, end), len(cells) - 2 * width
-    wanted = _at(model, chart, _WANTS_OUTSIDE, head, edge)
-    closing = _at(model, chart, _CLOSED_OUTSIDE, head, edge)
-    used = _to_posterior(model, chart, WANTS, head, edge, wanted)
-    used += _to_posterior(model, chart, CLOSED, head, edge, closing)
-    if used <= chart.beam * _NEGLIGIBLE:
-        sums[HALF, head, edge] = 0
-        return
-    half, least = _at(model, chart, HALF, head, edge), _least_last(chart, head, side, end)
-    row = (model.numbers[lattice.tags[head, 0]] * 2 + side) * width
-    clear(cells, outside, width)
-    for last in range(width):
-        if cells[half + last] > 0:
-            at = (row + last) * width
-            cells[outside + last] = dot(cells, wanted, model.step, at, width, LANES)
-            cells[outside + last] += dot(cells, closing, model.close, at, width, LANES)
-    for word in range(head + out, end + out, out):
-        if sums[ARC, head, word] * sums[CLOSED, word, edge] > least:
-            _hand_down(model, chart, ARC, head, word, word, edge)
-    _to_posterior(model, chart, HALF, head, edge, outside)
-
-
-@inlined
-def _arc_outside(
-    model: CoarseModel, lattice: Lattice, chart: Chart, head: int, side: int, end: int, scale: float
-) -> None:
-    sums, outside = chart.sums, len(chart.cells) - 2 * len(model.relations)
-    above = _at(model, chart, _ARC_OUTSIDE, head, end)
-    used = chart.arcs[head, end] = _to_posterior(model, chart, ARC, head, end, above)
-    if used > chart.beam * _NEGLIGIBLE:
-        least = _least_split(chart, head, side, end)
-        _times_pair(model, lattice, chart, head, end, above, outside, scale)
-        for split in range(edge_of(side, head), edge_of(side, end), 1 - 2 * side):
-            if sums[WANTS, head, split] * sums[CLOSED, end, split] > least:
-                _hand_down(model, chart, WANTS, head, split, end, split)
-
-
-@inlined
-def _hand_down(
-    model: CoarseModel, chart: Chart, plane: int, head: int, edge: int, word: int, word_edge: int
-) -> None:
-    """From the outside at hand, to those of its parts: a head's cell and a word's closed half."""
-    cells, width = chart.cells, len(model.relations)
-    outside, to_outside = len(cells) - 2 * width, _at(model, chart, _WANTS_OUTSIDE - WANTS, 0, 0)
-    first, second = _at(model, chart, plane, head, edge), _at(model, chart, CLOSED, word, word_edge)
-    add_product(cells, first + to_outside, cells, outside, cells, second, width)
-    add_product(cells, second + to_outside, cells, outside, cells, first, width)
-
-
-@inlined
-def _to_posterior(
-    model: CoarseModel, chart: Chart, plane: int, head: int, edge: int, outside: int
-) -> float:
-    """Multiplies a cell by its outside, and returns its sum."""
-    own = _at(model, chart, plane, head, edge)
-    multiply(chart.cells, own, chart.cells, outside, len(model.relations))
-    return _sum(model, chart, plane, head, edge)

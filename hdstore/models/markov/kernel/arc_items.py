@@ -1,0 +1,144 @@
+"""The items of the last pass over dependencies, and the pruning of those in one cell.
+
+There are the four kinds that `eisner` has, but an item also has a *state*: all that the later
+factors may ask about it.
+"""
+
+from math import inf, log
+from typing import NamedTuple
+
+from hdstore.models.markov.kernel.eisner import (
+    HALF,
+    WANTS,
+    Chart,
+    CoarseModel,
+    cell,
+)
+from hdstore.models.markov.kernel.factors import Estimates, Memo
+from hdstore.models.markov.kernel.layout import Array
+from hdstore.models.markov.kernel.tagger import Lattice
+from hdstore.parser.compiled import inlined
+
+# A state is seven small numbers in one integer. Tags are options of the lattice, relations are
+# numbers, and a marker is its position + 1. The last two describe the next dependent.
+_BITS = 9
+MAX_RELATIONS = _MASK = (1 << _BITS) - 1
+OPTION, OWN_RELATION, MARKER, PREVIOUS, EARLIER, NEXT_RELATION, NEXT_OPTION = range(
+    0, 7 * _BITS, _BITS
+)
+SENSE = (1 << MARKER) - 1  # the tag and the relation
+SENSES = SENSE | -1 << NEXT_RELATION  # those of a head, and of its next dependent
+
+# Columns of an item. In an arc, WORD is the dependent and OTHER its head, with -1 for the root. In
+# a closed half, they are the head and the edge. The tag and relation are those of WORD, as ids.
+WORD, OTHER, RELATION, TAG, KIND = range(5)
+
+
+class Context(NamedTuple):
+    """What the factors ask about the symbols, and about the sentence."""
+
+    top: int  # the id of TOP
+    powers: Array  # how much each kind of evidence counts
+    is_marker: Array  # by a relation's id
+    features: Array  # (ids, features) by a tag's id
+    reaches: Array
+    most_punctuation: int
+    most_differing: int
+    depth: Array  # (words + 1,) open brackets before each word
+    punctuation: Array  # (words + 1,) punctuation before each word
+
+
+class Forest(NamedTuple):
+    items: Array  # (_, 5) the last is the root
+    states: Array  # (_,) negative once pruned
+    best: Array  # (_,) Viterbi scores, with the evidence
+    attachments: Array  # (_, 2) of an arc: the weight and the evidence that its two senses decide
+    edges: Array  # (_, 3) an item and its two parts, or -1
+    weights: Array  # (2, _)
+    sizes: Array  # (2,) how many items and edges there are
+    ranges: Array  # (4, words, words + 1, 2) each cell's first item, and its last + 1
+    senses: Array  # (words, options, width) the posterior of each tag and relation of a word
+
+
+class Pass(NamedTuple):
+    estimates: Estimates
+    rows: Array
+    memo: Memo
+    model: CoarseModel
+    lattice: Lattice
+    chart: Chart
+    context: Context
+    out: Forest
+    threshold: float  # for the coarse posterior of an item
+    beam: float  # for that of its cell, times its part of the best there
+
+
+@inlined
+def field(state: int, shift: int) -> int:
+    return (state >> shift) & _MASK
+
+
+@inlined
+def posteriors_at(at: Pass, plane: int, head: int, edge: int) -> int:
+    return cell(len(at.lattice.sizes) - 1, len(at.model.relations), plane, head, edge)
+
+
+@inlined
+def add_edge(
+    out: Forest, first: int, state: int, left: int, right: int, weight: float, evidence: float
+) -> int:
+    """Adds an edge to the item from `first` on that has this state, and makes it if need be."""
+    if weight + evidence == -inf or out.sizes[1] == len(out.edges):
+        return -1
+    item, edge = first, out.sizes[1]
+    while item < out.sizes[0] and out.states[item] != state:
+        item += 1
+    if item == out.sizes[0]:
+        out.states[item], out.best[item], out.items[item, KIND] = state, -inf, HALF
+        out.sizes[0] += 1
+    parts = (out.best[left] if left >= 0 else 0.0) + (out.best[right] if right >= 0 else 0.0)
+    out.best[item] = max(out.best[item], weight + evidence + parts)
+    out.edges[edge, 0], out.edges[edge, 1], out.edges[edge, 2] = item, left, right
+    out.weights[0, edge], out.weights[1, edge] = weight, weight + evidence
+    out.sizes[1] += 1
+    return item
+
+
+@inlined
+def describe(at: Pass, item: int, kind: int, word: int, other: int, sense: int) -> None:
+    if item >= 0:
+        items = at.out.items
+        items[item, KIND], items[item, WORD], items[item, OTHER] = kind, word, other
+        items[item, RELATION] = at.model.relations[field(sense, OWN_RELATION)]
+        items[item, TAG] = at.lattice.tags[word, field(sense, OPTION)]
+
+
+@inlined
+def merit_of(at: Pass, head: int, item: int) -> float:
+    """What the items of a cell are compared by: their score, with their head's sense weighed in."""
+    out, state = at.out, at.out.states[item]
+    return float(
+        out.best[item] + out.senses[head, field(state, OPTION), field(state, OWN_RELATION)]
+    )
+
+
+@inlined
+def leeway_of(at: Pass, posterior: float) -> float:
+    """How far a merit may fall below the best: the less, the less likely its cell is."""
+    return log(max(posterior / at.beam, 1.0))
+
+
+@inlined
+def close_cell(at: Pass, plane: int, head: int, edge: int, first: int) -> float:
+    """Notes where a cell's items are, and prunes them. Returns their best merit."""
+    out, best = at.out, -inf
+    out.ranges[plane, head, edge, 0], out.ranges[plane, head, edge, 1] = first, out.sizes[0]
+    if plane != WANTS:
+        for item in range(first, out.sizes[0]):
+            best = max(best, merit_of(at, head, item))
+        if out.sizes[0] - first > 1:
+            least = best - leeway_of(at, at.chart.sums[plane, head, edge])
+            for item in range(first, out.sizes[0]):
+                if merit_of(at, head, item) < least:
+                    out.states[item] = -1
+    return best
