@@ -146,13 +146,13 @@ def has_detail(explanation: Explanation) -> bool:
 
 
 def key(explanation: Explanation) -> str:
-    """What the parts are, and the views to query."""
+    """What the parts are, and where in the store to look."""
     factors = explanation.factors
     tree = explanation.tree
     meanings = _DEPENDENCY_PARTS if tree and dependency_arcs(tree) else _PARTS
     parts = [text for part, text in meanings.items() if any(one.part == part for one in factors)]
     views = sorted({view(factor) for factor in factors})
-    source = f"The numbers come from the view{'s' * (len(views) > 1)} {_listed(views)}."
+    source = f"The store has the numbers in {_listed(views)}."
     if any("[" in (factor.step or "") for factor in factors):
         source = f"In their steps, brackets hold the marks that refine a label. {source}"
     return f"{_listed(parts)}. {source}" if parts else source
