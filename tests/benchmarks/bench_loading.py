@@ -34,8 +34,8 @@ def rows(bench):
     loading = _load_into_new(bench.work / "timed.db", train)
     yield Row("NLTK: read, binarize and induce_pcfg", nltk.seconds, "s")
     yield Row("Load CRAFT train", loading.seconds, "s")
-    yield Row("Load time over NLTK's", loading.seconds / nltk.seconds, at_most=1.0)
-    yield Row("Load CPU time over NLTK's", loading.cpu_seconds / nltk.cpu_seconds, at_most=1.0)
+    yield Row("Load time over NLTK's", loading.seconds / nltk.seconds, at_most=0.5)
+    yield Row("Load CPU time over NLTK's", loading.cpu_seconds / nltk.cpu_seconds, at_most=0.5)
     yield Row("Peak memory while loading", loading.megabytes, "MB", at_most=500)
     yield Row("Size of the store", _megabytes(bench.work / "timed.db"), "MB")
 
@@ -45,7 +45,7 @@ def rows(bench):
     to_empty = _seconds_to_add(article, empty, bench.work)
     to_full = _seconds_to_add(article, bench.work / "timed.db", bench.work)
     yield Row("Add one article to an empty store", to_empty, "s")
-    yield Row("Add it to the full store, over that", to_full / to_empty, at_most=2.0)
+    yield Row("Add it to the full store, over that", to_full / to_empty, at_most=1.3)
 
     store = bench.work / f"craft-x{SCALE}.db"
     larger = _load_into_new(store, varied_treebank(bench, SCALE))

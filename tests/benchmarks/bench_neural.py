@@ -1,6 +1,6 @@
 """The neural model: accuracy on four treebanks, speed and memory, and teaching the counts.
 
-Training takes about two hours of CPU. A trained store in the work folder is used again.
+Training takes one or two hours of CPU. A trained store in the work folder is used again.
 """
 
 import json

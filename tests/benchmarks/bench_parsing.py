@@ -1,9 +1,11 @@
 """The default model beside BLLIP: accuracy, speed, memory and the time to start."""
 
 import json
+from contextlib import chdir
+from tempfile import TemporaryDirectory
 
 from tests.benchmarks import peers
-from tests.benchmarks.harness import HDSTORE, Row, hdstore, median_run
+from tests.benchmarks.harness import HDSTORE, Row, hdstore, median_run, run
 from tests.benchmarks.plot import plot_speed_against_f1
 
 
@@ -22,13 +24,13 @@ def _dev40(bench):
         yield Row(f"{name}: rate", peer.rate, "sentences/s")
         yield Row(f"{name}: peak memory", peer.megabytes, "MB")
     points = {"BLLIP": bllip, "BLLIP, fast": bllip_fast}
-    for options, f1, times in (((), 86.5, 15), (("--fast",), 85, 30)):
+    for options, f1, times in (((), 87.1, 35), (("--fast",), 85, 65)):
         name = " ".join(("markov", *options))
         own = points[name] = peers.measure(bench, store, test, *options)
         yield Row(f"{name}: F1", own.f1, at_least=f1)
         yield Row(f"{name}: rate", own.rate, "sentences/s", at_least=20)
         yield Row(f"{name}: rate over BLLIP's default", own.rate / bllip.rate, at_least=times)
-        yield Row(f"{name}: peak memory", own.megabytes, "MB", at_most=600)
+        yield Row(f"{name}: peak memory", own.megabytes, "MB", at_most=400)
     plot_speed_against_f1(points, bench.work / "speed-f1.svg")
 
 
@@ -69,3 +71,7 @@ def _starting(bench):
         ("sql with a simple query", ("sql", "SELECT count(*) FROM tree", *store), 0.8),
     ):
         yield Row(name, median_run(*HDSTORE, *arguments).seconds, "s", at_most=bound)
+    with TemporaryDirectory() as empty, chdir(empty):
+        no_caches = f"NUMBA_CACHE_DIR={empty}", f"XDG_CACHE_HOME={empty}"
+        first = run("env", *no_caches, *HDSTORE, "parse", sentence)
+    yield Row("The very first parse, which compiles and counts the sample", first.seconds, "s")

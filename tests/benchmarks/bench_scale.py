@@ -17,7 +17,7 @@ def rows(bench):
     one, two = parse(long_input.words), parse(long_input.words, "--jobs", 2)
     yield Row("Sentences in the long input", long_input.count)
     yield Row("Long input: rate", long_input.count / one.seconds, "sentences/s")
-    yield Row("Long input: peak memory", one.megabytes, "MB", at_most=600)
+    yield Row("Long input: peak memory", one.megabytes, "MB", at_most=400)
     yield Row("Long input: peak memory over dev40's", one.megabytes / short.megabytes)
     yield _flat_memory(bench, long_input)
     yield Row(
@@ -26,13 +26,15 @@ def rows(bench):
     yield Row("Long input: --jobs 2 gives identical output", one.stdout == two.stdout, at_least=1)
     in_two = parse(test.words, "--jobs", 2)
     # Each worker starts up and reads the frequent words' rows, which a short input does not repay.
-    yield Row("dev40: rate with --jobs 2 over one job", short.seconds / in_two.seconds)
+    yield Row(
+        "dev40: rate with --jobs 2 over one job", short.seconds / in_two.seconds, at_least=1.6
+    )
 
     larger = peers.measure(bench, scaled_store(bench), test)
     slowing = test.count / larger.rate / short.seconds
     yield Row(f"{SCALE} times CRAFT: time for dev40 over CRAFT's", slowing, at_most=1.5)
     yield Row(f"{SCALE} times CRAFT: F1", larger.f1)
-    yield Row(f"{SCALE} times CRAFT: peak memory", larger.megabytes, "MB", at_most=600)
+    yield Row(f"{SCALE} times CRAFT: peak memory", larger.megabytes, "MB", at_most=400)
 
 
 def _flat_memory(bench, long_input):

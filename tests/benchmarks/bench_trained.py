@@ -76,24 +76,28 @@ def small_rows(bench):
 
 
 def craft_rows(bench):
-    store, test = shutil.copy(bench.craft_store, bench.work / "trained.db"), peers.dev40(bench)
+    store = shutil.copy(bench.craft_store, bench.work / "trained.db")
     runs = [train(what, store) for what in ("latent", "reranker")]
     yield Row("train latent", runs[0].cpu_seconds, "CPU s", at_most=600)
     yield Row("train reranker", runs[1].cpu_seconds, "CPU s")
     yield Row("All training: time", sum(run.seconds for run in runs) / 60, "min", at_most=30)
     yield Row("All training: peak memory", max(run.megabytes for run in runs), "MB", at_most=4096)
+    yield from parsing_rows(bench, store)
 
+
+def parsing_rows(bench, store):
+    test = peers.dev40(bench)
     latent, reranked = (
         peers.measure(bench, store, test, "--model", model) for model in ("latent", "reranked")
     )
     yield Row("latent: F1 on dev40", latent.f1, at_least=86.0)
     yield Row("latent: rate", latent.rate, "sentences/s")
     yield Row("latent: peak memory", latent.megabytes, "MB")
-    yield Row("reranked: F1 on dev40", reranked.f1, at_least=88.5)
+    yield Row("reranked: F1 on dev40", reranked.f1, at_least=89.5)
     yield Row("reranked: rate", reranked.rate, "sentences/s")
-    yield Row("reranked: peak memory", reranked.megabytes, "MB")
+    yield Row("reranked: peak memory", reranked.megabytes, "MB", at_most=800)
     ratio = reranked.rate / peers.bllip(bench).rate
-    yield Row("reranked: rate over BLLIP's default", ratio, "times", at_least=3)
+    yield Row("reranked: rate over BLLIP's default", ratio, "times", at_least=7)
     # Last, because it makes this process large, and a child's peak memory starts from its parent's.
     of_markov, of_all = oracles(store, test)
     yield Row("Oracle F1 of markov's 50 best", of_markov)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hdstore.models.latent.kernel import Floats, Ints
+from hdstore.models.latent.weights import Floats, Ints
 from hdstore.parser.vectors import LANES
 
 
@@ -36,12 +36,8 @@ class Blocks:
         by_parent = array[offset : offset + parents * stride].reshape(parents, stride)
         return by_parent[:, : lefts * row].reshape(parents, lefts, row)[:, :, :rights]
 
-    def index(self, rule: Ints, parent: Ints, left: Ints, right: Ints) -> Ints:
-        offset, stride, row = self.layout[rule, :3].T
-        return offset + parent * stride + left * row + right  # type: ignore[no-any-return]
-
     def locate(self, index: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-        """The inverse of `index`."""
+        """The rule, and the parent, left and right state, of each position in the array."""
         rule = np.searchsorted(self.layout[:, 0], index, side="right") - 1
         offset, stride, row = self.layout[rule, :3].T
         parent, pair = np.divmod(index - offset, stride)

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hdstore.models.latent.kernel import LOG_ZERO, Doubles, Floats, Ints
+from hdstore.models.latent.kernel import LOG_ZERO
+from hdstore.models.latent.weights import Doubles, Floats, Ints
 from hdstore.parser.compiled import inlined, kernel, subroutine
 from hdstore.parser.vectors import add_scaled
 

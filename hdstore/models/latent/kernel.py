@@ -15,17 +15,20 @@ rows are padded with zeros to whole vectors. Sums run in a fixed order, so resul
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hdstore.models.latent.weights import (
+    NEGLIGIBLE,
+    Doubles,
+    Floats,
+    Ints,
+    Weights,
+    pass_down,
+    pass_up,
+)
 from hdstore.parser.compiled import kernel, subroutine
-from hdstore.parser.vectors import LANES, add_scaled, dot
-
-Floats = NDArray[np.float32]
-Doubles = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from hdstore.parser.vectors import LANES, add_scaled, clear, dot
 
 LOG_ZERO = -1e30
-NEGLIGIBLE = 1e-5  # a state with less of its item's posterior passes nothing down
 
 
 def room(width: int, blocks: int = 1) -> Floats:
@@ -63,13 +66,13 @@ def _set_leaves(leaves: Ints, weights: Floats, inside: Floats, scale: Doubles) -
 
 @kernel
 def inside_pass(
-    edges: Ints, layout: Ints, weights: Floats, inside: Floats, scale: Doubles, pairs: Floats
+    edges: Ints, weights: Weights, inside: Floats, scale: Doubles, pairs: Floats
 ) -> None:
     """Fills `inside` [items, width] and `scale` [items] above the leaves of a `leaf_chart`.
 
     `edges` are rows (parent, left, right, rule), children first, and grouped by parent and rule.
     """
-    width = inside.shape[1]
+    width, layout = inside.shape[1], weights.layout
     first = 0
     while first < len(edges):
         parent = edges[first, 0]
@@ -79,16 +82,14 @@ def inside_pass(
             last += 1
         for edge in range(first, last):
             left, right, rule = edges[edge, 1], edges[edge, 2], edges[edge, 3]
-            offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
+            stride, row = layout[rule, 1], layout[rule, 2]
             factor = math.exp(scale[left] + scale[right] - largest)
             for x in range(layout[rule, 4]):
                 add_scaled(pairs, x * row, inside, right * width, row, factor * inside[left, x])
             # The edges of one rule differ only in where they split, so they share one product.
             if edge + 1 == last or edges[edge + 1, 3] != rule:
-                for a in range(layout[rule, 3]):
-                    inside[parent, a] += dot(weights, offset + a * stride, pairs, 0, stride, 16)
-                for cell in range(stride):
-                    pairs[cell] = 0
+                pass_up(weights, rule, pairs, inside, parent)
+                clear(pairs, 0, stride)
         _normalize(parent, largest, inside, scale)
         first = last
 
@@ -96,8 +97,7 @@ def inside_pass(
 @kernel
 def outside_pass(
     edges: Ints,
-    layout: Ints,
-    weights: Floats,
+    weights: Weights,
     inside: Floats,
     scale: Doubles,
     outside: Floats,
@@ -105,20 +105,15 @@ def outside_pass(
     pairs: Floats,
 ) -> None:
     """Fills `outside` below the roots, which the caller sets to 1, and each edge's posterior."""
-    width = inside.shape[1]
+    width, layout = inside.shape[1], weights.layout
     for edge in range(len(edges) - 1, -1, -1):
         parent, left, right, rule = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
         posteriors[edge] = 0
         if scale[parent] < LOG_ZERO / 2:
             continue
-        offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
+        row = layout[rule, 2]
         if edge + 1 == len(edges) or edges[edge + 1, 0] != parent or edges[edge + 1, 3] != rule:
-            for cell in range(stride):
-                pairs[cell] = 0
-            least = NEGLIGIBLE * dot(inside, parent * width, outside, parent * width, width, 8)
-            for a in range(layout[rule, 3]):
-                if inside[parent, a] * outside[parent, a] > least:
-                    add_scaled(pairs, 0, weights, offset + a * stride, stride, outside[parent, a])
+            pass_down(weights, rule, inside, outside, parent, pairs)
         factor = math.exp(min(scale[left] + scale[right] - scale[parent], 80.0))
         for x in range(layout[rule, 4]):
             flow = factor * dot(pairs, x * row, inside, right * width, row, 8)
@@ -149,8 +144,7 @@ def count_rules(
         parent, left, right, rule = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
         offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
         factor = math.exp(min(scale[left] + scale[right] - scale[parent], 80.0))
-        for cell in range(stride):
-            pairs[cell] = 0
+        clear(pairs, 0, stride)
         for x in range(layout[rule, 4]):
             add_scaled(pairs, x * row, inside, right * width, row, factor * inside[left, x])
         for a in range(layout[rule, 3]):
@@ -185,8 +179,7 @@ def _sum_blocks(
     width = sums.shape[2]
     for rule in rules:
         offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
-        for cell in range(stride):
-            pairs[cell] = 0
+        clear(pairs, 0, stride)
         for a in range(layout[rule, 3]):
             sums[0, rule, a] = dot(counts, offset + a * stride, ones, 0, stride, 16)
             add_scaled(pairs, 0, counts, offset + a * stride, stride, 1.0)
@@ -214,8 +207,7 @@ def fill_blocks(
     width = seen.shape[1]
     for rule in rules:
         offset, stride, row = layout[rule, 0], layout[rule, 1], layout[rule, 2]
-        for cell in range(stride):
-            pairs[cell] = 0
+        clear(pairs, 0, stride)
         rights = (2 * len(layout) + rule) * width
         for x in range(layout[rule, 4]):
             add_scaled(pairs, x * row, backoff, rights, row, backoff[1, rule, x])

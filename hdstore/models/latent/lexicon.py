@@ -8,8 +8,8 @@ from sqlite3 import Connection
 import numpy as np
 
 from hdstore.models.latent.grammar import read_array
-from hdstore.models.latent.kernel import Floats, Ints
 from hdstore.models.latent.spelling import casing_number, class_of_new_word, spell
+from hdstore.models.latent.weights import Floats, Ints
 from hdstore.models.spelling import CASINGS, Spelling
 
 CACHED_WORDS = 5000
@@ -86,7 +86,7 @@ class Lexicon:
         tags, backoff, _ = self._class(known[0][0])
         _, of_class, unsplit = np.array(known, np.float32).T[:, :, None, None]
         weights = backoff * of_class + unsplit
-        query = "SELECT symbol_id, grammar, state, share FROM latent_word_shares WHERE word = ?"
-        (symbols, grammars, states), shares = read_array(self._connection, query, spelling.folded)
+        query = "symbol_id, grammar, state", "share", "latent_word_shares WHERE word = ?"
+        (symbols, grammars, states), shares = read_array(self._connection, *query, spelling.folded)
         weights[np.searchsorted(tags, symbols), grammars, states] += shares
         return tags, weights

@@ -8,9 +8,10 @@ import numpy as np
 
 from hdstore.models.latent.binarize import START, Binarizer, Derivations, Symbol
 from hdstore.models.latent.grammar import SplitGrammar
-from hdstore.models.latent.kernel import LOG_ZERO, Doubles, Floats
+from hdstore.models.latent.kernel import LOG_ZERO
 from hdstore.models.latent.lexicon import Lexicon, Words
 from hdstore.models.latent.search import ROOT_ITEM, CoarseParser, RuleForest, prune
+from hdstore.models.latent.weights import Doubles, Floats
 from hdstore.parser.results import Sentence
 from hdstore.trees.tree import Tree
 
@@ -56,7 +57,7 @@ class GrammarProduct:
         self.deciders = grammars[pruners:]
         width = max(grammar.blocks.width for grammar in grammars)
         self._lexicon = Lexicon(connection, len(self.symbols), len(grammars), width)
-        weights = self._unsplit.weights(np.arange(len(rules)))[self._unsplit.blocks.layout[:, 0]]
+        weights = np.ravel(self._unsplit.from_state(np.arange(len(rules)), 0))
         self._coarse = CoarseParser(self.symbols, self.rules, weights)
 
     def look_up(self, sentence: Sentence) -> Words:

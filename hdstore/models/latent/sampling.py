@@ -36,6 +36,7 @@ class Sampler:
         self._connection = connection
         self._product = product
         self._choices = lru_cache(500)(self._read_choices)
+        self._rules = lru_cache(500)(self._read_rules)
 
     def sample(self, random: Random) -> Tree:
         """One grammar, chosen at random, makes the whole tree."""
@@ -52,14 +53,18 @@ class Sampler:
     def _children(
         self, random: Random, grammar: SplitGrammar, symbol: int, state: int
     ) -> list[tuple[int, int]]:
-        rules = np.flatnonzero(self._product.rules[:, 0] == symbol)
-        weights = grammar.weights(rules)
-        blocks = [grammar.blocks.block(weights, rule)[state] for rule in rules.tolist()]
-        (at,) = random.choices(range(len(rules)), [float(block.sum()) for block in blocks])
-        (cell,) = random.choices(range(blocks[at].size), blocks[at].ravel().tolist())
-        states = divmod(cell, blocks[at].shape[1])
-        children = zip(self._product.rules[rules[at], 1:].tolist(), states, strict=True)
+        (rule,) = random.choices(*self._rules(grammar, symbol, state))
+        (block,) = grammar.from_state(np.array([rule]), state)
+        (cell,) = random.choices(range(block.size), block.ravel().tolist())
+        states = divmod(cell, block.shape[1])
+        children = zip(self._product.rules[rule, 1:].tolist(), states, strict=True)
         return [child for child in children if child[0] != NOTHING]
+
+    def _read_rules(
+        self, grammar: SplitGrammar, symbol: int, state: int
+    ) -> tuple[list[int], list[float]]:
+        rules = np.flatnonzero(self._product.rules[:, 0] == symbol)
+        return rules.tolist(), [float(block.sum()) for block in grammar.from_state(rules, state)]
 
     def _word(self, random: Random, *state: int) -> str:
         word, casing = (

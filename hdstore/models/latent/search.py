@@ -11,7 +11,7 @@ import numpy as np
 from hdstore.models.latent import coarse
 from hdstore.models.latent.binarize import START, Symbol
 from hdstore.models.latent.blocks import round_up
-from hdstore.models.latent.kernel import Doubles, Floats, Ints
+from hdstore.models.latent.weights import Doubles, Floats, Ints
 from hdstore.parser.vectors import LANES
 
 ROOT_ITEM = 1

@@ -7,7 +7,7 @@ import sqlite3
 import struct
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import count, starmap
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from hdstore.errors import StoreError
 from hdstore.models.markov.kernel.factors import FACTORS
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.levels import Level
+from hdstore.store.sqlite.bulk import fetch_numbers
 from hdstore.store.sqlite.connections import AnyConnection, driver
 from hdstore.store.versions.views import replaced_views
 
@@ -89,15 +90,11 @@ class ShareViews:
 
     def numbers(self, view: str, query: str, row: np.dtype[np.void], parameters: Any) -> Array:
         """The rows of a query on any view, whose floats must be fit for probabilities."""
-        names = row.names or ()
-        # Several times quicker than `np.fromiter`.
-        packer = struct.Struct("".join("d" if row[name].kind == "f" else "q" for name in names))
         try:
-            packed = b"".join(starmap(packer.pack, self._execute(view, query, parameters)))
+            rows = fetch_numbers(self._execute(view, query, parameters), row)
         except struct.error:
             raise self._unfit(view) from None
-        rows = np.frombuffer(packed, row)
-        for name in names:
+        for name in row.names or ():
             if row[name].kind == "f":
                 self.check(view, rows[name])
         return rows

@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 
 from hdstore.models.latent import decoding
-from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.product import Analysis, GrammarProduct
+from hdstore.models.latent.weights import Doubles, Ints
 from hdstore.models.markov.model import MarkovModel
 from hdstore.models.reranked.features import Describer
 from hdstore.models.reranked.pieces import Decomposition, Piece, Pieces

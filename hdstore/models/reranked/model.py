@@ -19,7 +19,7 @@ import numpy as np
 from hdstore.errors import HdstoreError
 from hdstore.models.conditional import chart_of_parses, constant_factors
 from hdstore.models.latent.binarize import is_derivable
-from hdstore.models.latent.kernel import Doubles
+from hdstore.models.latent.weights import Doubles
 from hdstore.models.reranked.candidates import Candidates
 from hdstore.models.reranked.stages import first_stage
 from hdstore.models.trained import provenance, require_trained

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hdstore.models.latent.kernel import Ints
+from hdstore.models.latent.weights import Ints
 from hdstore.trees.heads import HeadFinder
 from hdstore.trees.tree import Tree
 

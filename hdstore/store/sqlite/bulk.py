@@ -5,8 +5,10 @@ from __future__ import annotations
 import gc
 import json
 import sqlite3
+import struct
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import starmap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,6 +25,13 @@ _SORTING_KIB = 1_000
 def as_json(values: Iterable[object]) -> str:
     """A list of any length as one parameter, for `json_each`."""
     return json.dumps(list(values), ensure_ascii=False)
+
+
+def fetch_numbers(cursor: sqlite3.Cursor, row: np.dtype[np.void]) -> NDArray[np.void]:
+    """Rows of 64-bit integers and floats. Raises `struct.error` for any other value."""
+    # Several times quicker than `np.fromiter`.
+    codes = "".join("d" if row[name].kind == "f" else "q" for name in row.names or ())
+    return np.frombuffer(b"".join(starmap(struct.Struct(codes).pack, cursor)), row)
 
 
 def insert_rows(

@@ -62,13 +62,18 @@ def test_a_step_gives_the_expected_counts_that_enumeration_gives(random):
     leaves = dict(zip(batch.trees.leaves, words, strict=True))
 
     expected, likelihood = np.zeros(blocks.size), 0.0
+    places = {
+        (rule, *states): place
+        for rule in range(len(treebank.rules))
+        for states, place in np.ndenumerate(blocks.block(np.arange(blocks.size), rule))
+    }
     for below, root in pairwise([0, *batch.trees.roots]):
         items = range(below + 1, root + 1)
         edges = [edge for edge in batch.trees.edges if edge[0] in items]
         joint = []
         for states in product(*(range(blocks.states[batch.trees.symbols[i]]) for i in items)):
             state = dict(zip(items, states, strict=True)) | {0: 0}
-            cells = [blocks.index(rule, state[a], state[b], state[c]) for a, b, c, rule in edges]
+            cells = [places[rule, state[a], state[b], state[c]] for a, b, c, rule in edges]
             lexical = prod(float(leaves[i][state[i]]) for i in items if i in leaves)
             joint.append((cells, lexical * prod(weights[cells].tolist())))
         total = sum(p for _, p in joint)

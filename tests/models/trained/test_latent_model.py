@@ -66,11 +66,13 @@ def test_training_the_views_and_the_parser_agree_on_every_probability(trained_co
         rules, in_training = np.arange(len(treebank.rules)), counts.blocks.zeros()
         counts.fill_rule_weights(rules, DEFAULT_SETTINGS, in_training)
         query = "SELECT rule_id, state, left_state, right_state, p FROM latent_rules_smoothed"
-        *cells, in_views = map(
-            np.array, zip(*raw.execute(f"{query} WHERE grammar = 1"), strict=True)
-        )
-        in_parser = grammars.deciders[0].weights(rules)
-        np.testing.assert_allclose(in_parser[counts.blocks.index(*cells)], in_views, rtol=1e-4)
+        in_views, in_parser = counts.blocks.zeros(), counts.blocks.zeros()
+        for rule, *states, p in raw.execute(f"{query} WHERE grammar = 1"):
+            counts.blocks.block(in_views, rule)[*states] = p
+        for rule in rules[::-1]:
+            for state, block in enumerate(counts.blocks.block(in_parser, rule)):
+                (block[:],) = grammars.deciders[0].from_state(rules[[rule]], state)
+        np.testing.assert_allclose(in_parser, in_views, rtol=1e-4)
         np.testing.assert_allclose(in_training, in_parser, rtol=1e-3, atol=1e-12)
 
         query = "SELECT word, symbol_id, state, p FROM latent_words_smoothed WHERE grammar = 1"
@@ -213,6 +215,20 @@ def test_a_long_sentence_does_not_underflow(connection):
 def test_all_parses_are_refused(connection):
     with pytest.raises(HdstoreError, match="-k N"):
         LatentModel(connection).parse([TELESCOPE], k=None)
+
+
+def test_a_count_of_a_state_that_does_not_exist_is_passed_over(trained_copy):
+    def parse():
+        with trained_copy.reading() as connection:
+            return LatentModel(connection).parse([TELESCOPE])
+
+    before = parse()
+    with trained_copy.writing("test") as connection:
+        driver(connection).execute(
+            "INSERT INTO latent_rule_count SELECT grammar_id, rule_id, state, 0, 8, n "
+            "FROM latent_rule_count GROUP BY 1, 2, 3"
+        )
+    assert parse() == before
 
 
 def test_a_changed_setting_changes_the_next_parse(trained_copy):

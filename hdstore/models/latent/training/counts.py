@@ -11,8 +11,8 @@ import numpy as np
 from hdstore.models.latent import kernel
 from hdstore.models.latent.binarize import NOTHING
 from hdstore.models.latent.blocks import Blocks
-from hdstore.models.latent.kernel import Floats, Ints
 from hdstore.models.latent.training.treebank import Treebank
+from hdstore.models.latent.weights import Floats, Ints
 from hdstore.models.spelling import CASINGS
 
 TINY = 1e-20  # keeps 0 / 0 away from padding and from states that EM has emptied

@@ -13,9 +13,9 @@ from itertools import pairwise
 import numpy as np
 
 from hdstore.models.latent import kernel
-from hdstore.models.latent.kernel import Doubles, Floats, Ints
 from hdstore.models.latent.training.counts import TINY, Counts
 from hdstore.models.latent.training.treebank import Batch
+from hdstore.models.latent.weights import Doubles, Floats, Ints, Weights
 
 # An event's old counts weigh as much as MEMORY times its new ones, and PATIENCE uses more.
 MEMORY = 0.3
@@ -93,16 +93,13 @@ class Estimator:
         return weights
 
     def _passes(self, batch: Batch, leaves: Floats) -> tuple[Floats, Doubles, Floats]:
-        trees, layout = batch.trees, self.counts.blocks.layout
+        trees, weights = batch.trees, Weights.in_blocks(self.counts.blocks.layout, self.weights)
         inside, scale = kernel.leaf_chart(len(trees.symbols), trees.leaves, leaves)
         outside = np.zeros_like(inside)
         outside[trees.roots, 0] = 1
 
         def run(edges: Ints) -> None:
-            given, pairs = (
-                (edges, layout, self.weights, inside, scale),
-                kernel.room(inside.shape[1]),
-            )
+            given, pairs = (edges, weights, inside, scale), kernel.room(inside.shape[1])
             kernel.inside_pass(*given, pairs)
             kernel.outside_pass(*given, outside, np.empty(len(edges)), pairs)
 

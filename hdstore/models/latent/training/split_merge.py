@@ -10,10 +10,10 @@ import numpy as np
 
 from hdstore.models.latent.binarize import NOTHING, START
 from hdstore.models.latent.blocks import Blocks
-from hdstore.models.latent.kernel import Doubles, Floats, Ints
 from hdstore.models.latent.training.counts import TINY, Counts
 from hdstore.models.latent.training.em import Cores, Estimator
 from hdstore.models.latent.training.treebank import Batch, Treebank, tally
+from hdstore.models.latent.weights import Doubles, Floats, Ints
 from hdstore.models.spelling import CASINGS
 
 NOISE = 0.6  # how far from equal each count is shared at most; over many counts it evens out

@@ -11,8 +11,8 @@ from sqlite3 import Connection
 import numpy as np
 
 from hdstore.models.latent.binarize import Binarizer, Derivations
-from hdstore.models.latent.kernel import Doubles, Ints
 from hdstore.models.latent.spelling import casing_number, find_classes, spell
+from hdstore.models.latent.weights import Doubles, Ints
 from hdstore.models.sparse import SparseMatrix
 from hdstore.models.spelling import CASINGS
 from hdstore.trees.tree import Tree

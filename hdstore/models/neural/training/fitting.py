@@ -57,8 +57,8 @@ class Fitter:
 @contextmanager
 def _mixed_precision(device: torch.device) -> Iterator[None]:
     """Multiplies matrices in 16 bits, on a CPU that has instructions for it. Weights keep 32."""
-    capabilities = getattr(torch.cpu, "get_capabilities", dict)()  # older versions cannot say
-    if device.type == "cpu" and capabilities.get("avx512_bf16"):
+    capabilities = getattr(torch.cpu, "get_capabilities", None)  # older versions cannot say
+    if device.type == "cpu" and capabilities and capabilities().get("avx512_bf16"):
         # In 16 bits the fused kernel for attention is much slower than the plain one.
         with torch.autocast("cpu", torch.bfloat16), sdpa_kernel(SDPBackend.MATH):
             yield

@@ -9,7 +9,7 @@ from itertools import accumulate, count
 import numpy as np
 
 from hdstore.evaluation.brackets import SAME_LABEL, Bracket, scored_brackets, scored_words
-from hdstore.models.latent.kernel import Doubles, Ints
+from hdstore.models.latent.weights import Doubles, Ints
 from hdstore.models.reranked.arcs import arc_pieces
 from hdstore.models.reranked.candidates import Candidates, FirstStage
 from hdstore.models.reranked.stages import Stage

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hdstore.models.latent.kernel import Doubles, Ints
+from hdstore.models.latent.weights import Doubles, Ints
 from hdstore.models.lbfgs import minimize
 from hdstore.models.reranked.training.examples import Examples
 

@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from hdstore.models.latent.kernel import Doubles
 from hdstore.models.latent.training import train as latent
+from hdstore.models.latent.weights import Doubles
 from hdstore.models.reranked.arc_candidates import ARC_SCORES
 from hdstore.models.reranked.candidates import SCORES
 from hdstore.models.reranked.training import ranking
