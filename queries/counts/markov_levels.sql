@@ -32,7 +32,7 @@ WITH levels (id, factor, features, lexical, counted_from) AS (
     (51, 'casing', 'tag initial', 1, NULL),
     (52, 'casing', 'tag initial', 0, 51),
     (53, 'casing', '', 0, 52),
-    -- The rest only steer the search, and the parser expects them in this shape.
+    -- The rest steer the search and decoding, and the parser expects them in this shape.
     (61, 'coarse_head', 'label', 0, NULL),
     (62, 'coarse_unary', 'label', 0, NULL),
     (63, 'coarse_sibling', 'label side previous head_child', 0, NULL),

@@ -5,7 +5,7 @@
     after(j, A)  = Σ_t P(tag t follows | A) · backward(j, t)
 
 This is the boundary figure of merit of Caraballo and Charniak (1998), scaled so that
-inside · outside estimates a posterior. It steers pruning, and nothing else.
+inside · outside estimates a posterior. It is no part of a tree's probability.
 """
 
 from typing import NamedTuple
