@@ -149,7 +149,7 @@ def tree_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
 
 
 def neighbour_events(trees: Derivations) -> Iterator[tuple[str, Events]]:
-    """The tag on each side of each node, or 0 at a sentence's edge. These are no part of P(tree)."""
+    """The tag on each side of each node, or 0 at a sentence's edge. They are not in P(tree)."""
     is_tag = np.ones(len(trees.parent), np.bool_)
     is_tag[trees.parent[trees.parent >= 0]] = False
     tags, roots = trees.symbol[is_tag], trees.parent < 0
