@@ -26,7 +26,7 @@ def _dev40(bench):
     points = {"BLLIP": bllip, "BLLIP, fast": bllip_fast}
     for options, f1, times in (((), 87.1, 35), (("--fast",), 85, 65)):
         name = " ".join(("markov", *options))
-        own = points[name] = peers.measure(bench, store, test, *options)
+        own = points[name] = peers.measure(bench, store, test, *options, times=5)
         yield Row(f"{name}: F1", own.f1, at_least=f1)
         yield Row(f"{name}: rate", own.rate, "sentences/s", at_least=20)
         yield Row(f"{name}: rate over BLLIP's default", own.rate / bllip.rate, at_least=times)

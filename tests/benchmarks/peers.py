@@ -10,7 +10,7 @@ import tarfile
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from tests.benchmarks.harness import hdstore, run
+from tests.benchmarks.harness import HDSTORE, hdstore, median_run, run
 
 EVERY = int(os.environ.get("HDSTORE_BENCH_EVERY", "1"))
 BLLIP_DEFAULT, BLLIP_FAST = 21, 5  # its over-parsing setting
@@ -80,13 +80,15 @@ def masc(bench):
 
 def warm_up(store, *options):
     """Compiles the kernels, and brings the store into the system's cache."""
-    hdstore("parse", "The mice were small .", "--db", store, *options)
+    for k in (1, 2):  # a plain parse sometimes turns to the k best
+        hdstore("parse", "The mice were small .", "-k", k, "--db", store, *options)
 
 
-def measure(bench, store, test, *options):
-    """`hdstore parse` with these options."""
+def measure(bench, store, test, *options, times=1):
+    """`hdstore parse` with these options: the median of so many runs."""
     warm_up(store, *options)
-    return _measured(bench, test, hdstore("parse", "--input", test.words, "--db", store, *options))
+    command = *HDSTORE, "parse", "--input", test.words, "--db", store, *options
+    return _measured(bench, test, median_run(*command, times=times))
 
 
 def bllip(bench, overparsing=BLLIP_DEFAULT):

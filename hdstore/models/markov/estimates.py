@@ -241,11 +241,11 @@ class EstimateCache:
     def _new_tables(self, ids: list[int], entries: list[_Entries]) -> list[tuple[int, int, int]]:
         """A table for each of these words, whose ids are in rising order, as rows of `fine.Words`.
 
-        Each is sized by its own entries: the kernels would probe a full one for ever.
+        None is over half full, so a key that it lacks is soon found to be absent.
         """
         words, keys, values = (np.concatenate(column) for column in zip(*entries, strict=True))
         table = np.searchsorted(ids, words)
-        sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 1.4 + 1)).astype(int)
+        sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 2 + 1)).astype(int)
         tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes - 1])
         self._reserve(int(sizes.sum()))
         factors.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
