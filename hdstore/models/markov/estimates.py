@@ -31,8 +31,8 @@ _MAX_SLOTS = 9_000_000  # of 16 bytes
 _MAX_TOKEN_CELLS = 4_200_000  # tokens × symbols, of 24 bytes
 _CELLS_AT_ONCE = 200_000  # events to evaluate, of about 200 bytes
 # Past either of these, it is quicker to read all the word-free rows.
-_FEW_TOKENS = 100
-_FEW_READS = 4
+_FEW_TOKENS = 40
+_FEW_READS = 3
 _UNKNOWN = (-1, 0, 0)  # slot 0 stays empty
 
 _ROW = np.dtype(
