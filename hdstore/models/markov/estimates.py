@@ -117,12 +117,12 @@ class EstimateCache:
     def _read_tokens(self, new: list[str]) -> None:
         spelled = spellings(self._views.connection, map(normalize, new))
         folded, shape, casing = zip(*spelled, strict=True)
-        ids, as_new = self._classes.describe(folded, shape)
+        ids, lexicon = self._classes.describe(folded, shape)
         if unread := {one for one in ids if one > 0}.difference(self._tables):
             self._read_words(sorted(unread))
         rows = [self._tables.get(one, _UNKNOWN) for one in ids]
         casings = [CASINGS.index(name) for name in casing]
-        lexicon, tags = self._weigh_tags(np.array([*rows, self._word_free]), as_new, casings)
+        tags = self._weigh_tags(np.array([*rows, self._word_free]), lexicon, casings)
         self._tokens.update(
             zip(new, map(_Token, rows, lexicon, tags, casings, folded), strict=True)
         )
@@ -187,31 +187,25 @@ class EstimateCache:
             part[phrase, tag] = np.log(self.evaluate("tag", events, rows, 0.0) + 1e-9)
         return table
 
-    def _weigh_tags(self, rows: Array, as_new: Array, casings: list[int]) -> tuple[Array, Array]:
-        symbols = self._symbols
+    def _weigh_tags(self, rows: Array, lexicon: Array, casings: list[int]) -> Array:
+        """Turns `lexicon`, which comes as if each word were new, into the tokens' own.
 
-        def under_each_tag(
-            factor: int, outcomes: Array, lowest: Array | float, initial: int
-        ) -> Array:
+        Returns the tokens' `tags`.
+        """
+        ids = self._symbols.ids[self._symbols.phrases : -1]
+
+        def weigh(factor: int, outcomes: Array, values: Array, initial: int) -> None:
             event = np.zeros(len(factors.COLUMNS), np.int64)
             event[factors.INITIAL] = initial
-            ids = symbols.ids[symbols.phrases : -1]
-            values = np.full((len(outcomes), len(ids)), lowest)
             factors.evaluate_tags(self.arrays, rows, factor, event, ids, outcomes, values)
-            return values
 
-        lexicon = np.zeros_like(as_new)
-        lexicon[:, symbols.phrases :] = under_each_tag(
-            factors.P_LEXICON, np.arange(len(as_new)), as_new[:, symbols.phrases :], 0
-        )
+        weigh(factors.P_LEXICON, np.arange(len(lexicon)), lexicon, 0)
         if not self._for_phrases:
-            return lexicon, np.empty((len(lexicon), 0))
-        tags = np.zeros((len(as_new), 2, len(symbols)))
-        for initial in (0, 1):
-            tags[:, initial, symbols.phrases :] = under_each_tag(
-                factors.P_CASING, np.array(casings), 1 / len(CASINGS), initial
-            )
-        return lexicon, tags * lexicon[:, None]
+            return np.empty((len(lexicon), 0))
+        by_place = np.full((2, *lexicon.shape), 1 / len(CASINGS))
+        for initial, values in enumerate(by_place):
+            weigh(factors.P_CASING, np.array(casings), values, initial)
+        return (by_place * lexicon).swapaxes(0, 1)
 
     def _read_word_free(self) -> None:
         """Makes a new table of the covered rows, and of the contexts that generate words."""

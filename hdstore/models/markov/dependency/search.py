@@ -34,6 +34,7 @@ _MEMO_SLOTS = 1 << 12  # few enough to stay in the processor's cache
 _RELATION_SLOTS = 8_191  # a prime
 _MAX_EDGES = 3_200_000
 _MOST_NARROWING = 3.0
+_SELDOM = 16.0  # times the beam for arcs: see `eisner.Chart`
 _WIDER = (1.0, 10.0, 1e3, 1e7)
 
 
@@ -100,7 +101,7 @@ class Search:
         # Where words keep many tags the forest grows with their pairs, so it is pruned harder.
         pairs = min(float(lattice.sizes[:n].mean()) ** 2, _MOST_NARROWING)
         arc, cell = beams.arc * pairs, beams.cell * pairs**2
-        chart = self._new_chart(n, arc)
+        chart = self._new_chart(n, arc, 0.0 if one_tree else _SELDOM * beams.arc)
         coarse = self._model, lattice, chart
         weigh_relations(arrays, rows, self._relations, self._model, lattice, chart.evidence)
         if not (scale := eisner.fill_inside(*coarse)):
@@ -118,14 +119,14 @@ class Search:
             arc_items.Pass(arrays, rows, self._memo, *coarse, context, out, arc, cell)
         )
 
-    def _new_chart(self, n: int, beam: float) -> eisner.Chart:
+    def _new_chart(self, n: int, beam: float, seldom: float) -> eisner.Chart:
         width = len(self._model.relations)
         size = (eisner.PLANES * n * (n + 1) + 3) * width
         if size > len(self._cells):
             self._cells = aligned(2 * size)  # pages never written cost no memory
         shapes = (4, n, n + 1), n * OPTIONS * 3 * width, (n + 1, n), (n, width)
-        sums, evidence, arcs, roots = (np.empty(one, np.float32) for one in shapes)
-        return eisner.Chart(self._cells[:size], sums, evidence, arcs, roots, beam)
+        sums, evidence, arcs, roots = (np.zeros(one, np.float32) for one in shapes)
+        return eisner.Chart(self._cells[:size], sums, evidence, arcs, roots, beam, seldom)
 
 
 def _new_room(edges: int) -> arc_items.Forest:

@@ -27,6 +27,7 @@ RIGHT, LEFT, ROOT = range(3)
 _SMALL_PART = 2.0  # of a cell, beside its largest part
 _UNLIKELY_LAST = 2.0  # a last dependent's relation, beside its whole half
 
+_SHORT_HALF = 4  # words, beside the head
 _RANGE = 1e9  # the cells of each width are kept within this factor of 1
 
 
@@ -45,11 +46,12 @@ class CoarseModel(NamedTuple):
 
 class Chart(NamedTuple):
     cells: Array  # flat: [plane, head, edge], then three vectors to work with
-    sums: Array  # (4, words, words + 1) of each cell in the first four planes
+    sums: Array  # (4, words, words + 1) of each cell in the first four planes; it comes as zeros
     evidence: Array  # flat: [word, its tag, side] what word and tag say of the relation
-    arcs: Array  # (words + 1, words) each arc's posterior; the last row is the root's
+    arcs: Array  # (words + 1, words) each arc's posterior, likewise; the last row is the root's
     roots: Array  # (words, width) the posterior of each root and its relation
     beam: float  # the least posterior that is of interest
+    seldom: float  # a half is kept short if its head is less likely than this to take a dependent
 
 
 @inlined
@@ -112,6 +114,12 @@ def cell_at(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) 
 
 
 @inlined
+def is_built(chart: Chart, head: int, side: int, length: int) -> bool:
+    """Articles and the like head no long half. Such a cell holds anything, but its sum is 0."""
+    return length <= _SHORT_HALF or chart.sums[WANTS, head, edge_of(side, head)] >= chart.seldom
+
+
+@inlined
 def note_sum(model: CoarseModel, chart: Chart, plane: int, head: int, edge: int) -> float:
     """Notes the sum of a cell, and returns it."""
     cells, width = chart.cells, len(model.relations)
@@ -132,7 +140,7 @@ def _inside(model: CoarseModel, lattice: Lattice, chart: Chart) -> float:
         for head in range(n):
             for side in range(2):
                 end = head + (1 - 2 * side) * length
-                if 0 <= end < n:
+                if 0 <= end < n and is_built(chart, head, side, length):
                     _arc_inside(model, lattice, chart, head, side, end, scale)
                     largest = max(largest, _half_inside(model, lattice, chart, head, side, end))
         if largest > 0 and not 1 / _RANGE < largest < _RANGE:
@@ -231,6 +239,9 @@ def _seed_outside(model: CoarseModel, lattice: Lattice, chart: Chart) -> bool:
     cells, n, width, total = chart.cells, len(lattice.sizes) - 1, len(model.relations), 0.0
     for head in range(n):
         clear(chart.roots, head * width, width)
+        for edge in (0, n):
+            if chart.sums[CLOSED, head, edge] == 0:
+                clear(cells, cell(n, width, CLOSED, head, edge), width)
         for option in range(lattice.sizes[head]):
             row = model.numbers[lattice.tags[head, option]] * width
             add_product(

@@ -12,6 +12,7 @@ from hdstore.models.markov.kernel.eisner import (
     CoarseModel,
     cell_at,
     edge_of,
+    is_built,
     least_last,
     least_split,
     note_sum,
@@ -31,7 +32,7 @@ def fill_outside(model: CoarseModel, lattice: Lattice, chart: Chart, scale: floa
         for head in range(n):
             for side in range(2):
                 end = head + (1 - 2 * side) * length
-                if 0 <= end < n:
+                if 0 <= end < n and is_built(chart, head, side, length):
                     _half_outside(model, lattice, chart, head, side, end)
                     _arc_outside(model, lattice, chart, head, side, end, scale)
 

@@ -147,12 +147,16 @@ def evaluate_tags(
     outcomes: Array,
     values: Array,
 ) -> None:
-    """As `evaluate`, for each word with its outcome under each tag. `values` is (words, tags)."""
+    """As `evaluate`, for each word with its outcome under each tag.
+
+    `values` is (words, symbols), and the last symbols are the `tags`.
+    """
+    phrases = values.shape[1] - len(tags)
     for word in range(len(values)):
         event[HEAD_WORD], event[OUTCOME] = word, outcomes[word]
-        for index in range(len(tags)):
-            event[TAG] = tags[index]
-            values[word, index] = factor_value(estimates, rows, factor, event, values[word, index])
+        for tag in range(phrases, values.shape[1]):
+            event[TAG] = tags[tag - phrases]
+            values[word, tag] = factor_value(estimates, rows, factor, event, values[word, tag])
 
 
 @inlined
