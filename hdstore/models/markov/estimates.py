@@ -205,7 +205,8 @@ class EstimateCache:
         by_place = np.full((2, *lexicon.shape), 1 / len(CASINGS))
         for initial, values in enumerate(by_place):
             weigh(factors.P_CASING, np.array(casings), values, initial)
-        return (by_place * lexicon).swapaxes(0, 1)
+        by_place *= lexicon
+        return by_place.swapaxes(0, 1)
 
     def _read_word_free(self) -> None:
         """Makes a new table of the covered rows, and of the contexts that generate words."""
