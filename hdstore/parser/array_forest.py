@@ -14,7 +14,7 @@ from hdstore.parser.compiled import kernel
 
 Array = NDArray[Any]
 
-_SCATTER = 0x1E3779B97F4A7C15  # odd, so that a product with it mixes a key's bits
+MIXER = 0x2545F4914F6CDD1D  # odd, so that a product with it mixes a key's bits
 
 
 class Marginals(NamedTuple):
@@ -79,7 +79,7 @@ def pooled(marginals: Array, keys: Array) -> Array:
 def _pool(marginals: Array, keys: Array, table: Array, firsts: Array, sums: Array) -> None:
     """Adds each marginal to the first with its key, which a hash table finds."""
     for place in range(len(keys)):
-        slot = (keys[place] * _SCATTER >> 40) & (len(table) - 1)
+        slot = (keys[place] * MIXER >> 40) & (len(table) - 1)
         while table[slot] >= 0 and keys[table[slot]] != keys[place]:
             slot = (slot + 1) & (len(table) - 1)
         if table[slot] < 0:

@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdstore.parser.array_forest import Array, ArrayForest
+from hdstore.parser.array_forest import MIXER, Array, ArrayForest
 from hdstore.parser.compiled import kernel, subroutine
 from hdstore.trees.tree import Tree
 
-_MIXER = 0x2545F4914F6CDD1D
 # Room is made for this many derivations at first, since the forest may hold far fewer than k.
 _FIRST_DERIVATIONS = 4096
 _USUAL_EDGES = 256
@@ -188,7 +187,7 @@ def _list_brackets(
             if nodes[node, 1] >= 0:
                 size, key = size + 1, key + (nodes[node, 0] << 32) + nodes[node, 1] + 1
                 for _ in range(3):
-                    key = (key ^ ((key >> 32) & 0xFFFFFFFF)) * _MIXER
+                    key = (key ^ ((key >> 32) & 0xFFFFFFFF)) * MIXER
             nodes[node, 2], nodes[node, 3] = size, key
         for place in range(offsets[rank], offsets[rank + 1]):
             node = edges[chosen[place], 0]

@@ -1,7 +1,7 @@
 """A grammar's P(rule, x, y | a) for states a, x and y, and the two products that parsing needs.
 
 Training keeps every weight, in blocks. A trained grammar has seen few of them, so the parser keeps
-the views' two parts, in a fiftieth of the memory:
+the views' two parts, which take far less memory:
 
     weight[a, x, y] = share[a, x, y] + backoff[0, a] * backoff[1, x] * backoff[2, y]
 """

@@ -49,7 +49,7 @@ class Chart(NamedTuple):
     sums: Array  # (4, words, words + 1) of each cell in the first four planes; it comes as zeros
     evidence: Array  # flat: [word, its tag, side] what word and tag say of the relation
     arcs: Array  # (words + 1, words) each arc's posterior, likewise; the last row is the root's
-    roots: Array  # (words, width) the posterior of each root and its relation
+    roots: Array  # (words, width) the posterior of each root and its relation, likewise
     beam: float  # the least posterior that is of interest
     seldom: float  # a half is kept short if its head is less likely than this to take a dependent
 
@@ -238,7 +238,6 @@ def _rescale(model: CoarseModel, chart: Chart, longest: int, change: float) -> N
 def _seed_outside(model: CoarseModel, lattice: Lattice, chart: Chart) -> bool:
     cells, n, width, total = chart.cells, len(lattice.sizes) - 1, len(model.relations), 0.0
     for head in range(n):
-        clear(chart.roots, head * width, width)
         for edge in (0, n):
             if chart.sums[CLOSED, head, edge] == 0:
                 clear(cells, cell(n, width, CLOSED, head, edge), width)
@@ -264,7 +263,6 @@ def _seed_outside(model: CoarseModel, lattice: Lattice, chart: Chart) -> bool:
         return False
     clear(cells, cell(n, width, WANTS_OUTSIDE, 0, 0), 3 * n * (n + 1) * width)
     for head in range(n):
-        chart.arcs[n, head] = 0
         for relation in range(width):
             weight = chart.roots[head, relation] / total
             left = cells[cell(n, width, CLOSED, head, 0) + relation]
