@@ -18,7 +18,6 @@ MIXER = 0x2545F4914F6CDD1D  # odd, so that a product with it mixes a key's bits
 
 
 class Marginals(NamedTuple):
-    inside: Array  # (nodes,) as a multiple of the node's best derivation, so that it stays in range
     nodes: Array  # (nodes,) how likely each is to be in a derivation of the root
     edges: Array  # (edges,) likewise
 
@@ -56,13 +55,19 @@ class ArrayForest(NamedTuple):
         inside, of_edge = self._inside(power)
         of_node = np.zeros(len(self.best))
         _outside(self.edges, self.root, inside, of_node, of_edge)
-        return Marginals(inside, of_node, of_edge)
+        return Marginals(of_node, of_edge)
+
+    def log_inside(self) -> Array:
+        """For each node, the logarithm of the sum over its derivations. It may have none."""
+        with np.errstate(divide="ignore"):
+            return self.best + np.log(self._inside(1.0)[0])
 
     def log_total(self) -> float:
         """The logarithm of the sum over all derivations."""
         return float(self.best[self.root]) + log(self._inside(1.0)[0][self.root])
 
     def _inside(self, power: float) -> tuple[Array, Array]:
+        """Of nodes and edges, as multiples of each node's best derivation, to stay in range."""
         of_node, of_edge = np.zeros(len(self.best)), np.empty(len(self.edges))
         _inside(self.edges, self.weights, self.best, power, of_node, of_edge)
         return of_node, of_edge

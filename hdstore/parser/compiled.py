@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 ENTRY = "entry"  # the one function of an object file; it takes the tuple of a kernel's arguments
 
 # Counting references to array arguments would cost more than the work in the inner loops.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": False}
 _NUMBER_TYPES: dict[str, tuple[type, ...]] = {
     "float64": (float,),
     "boolean": (bool, np.bool_),  # before the integers, of which a bool is one
@@ -51,7 +51,7 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function, **options: Any) -> Function:
     """A part of a kernel; Python cannot call it."""
-    options |= _OPTIONS
+    options = _OPTIONS | options
     return cast(Function, _Deferred(function, lambda: _compiler.Subroutine(function, options)))
 
 

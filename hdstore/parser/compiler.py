@@ -92,6 +92,8 @@ class Subroutine:
             flags.no_compile = True
             part = _Part(target.codegen(), self._function.__qualname__)
             made = compile_extra(typing, target, self._function, arguments, None, flags, {}, part)
+            if not flags.forceinline:  # LLVM inlines whatever takes as many arrays as these do
+                part.get_function(made.fndesc.llvm_func_name).add_function_attribute("noinline")
             target.insert_user_function(made.fndesc, made.fndesc, [part])
             self._versions[arguments] = made
         return self._versions[arguments]

@@ -9,19 +9,20 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from hdstore.parser.compiled import LazyModule, intrinsic
 
 ir, cgutils, types = map(LazyModule, ("llvmlite.ir", "numba.core.cgutils", "numba.core.types"))
 
 LANES = 8  # floats in a vector
+KEYS = 4  # and integers of 64 bits
 _LINE = 64  # bytes that the processor's cache moves at once
 
 
-def aligned(*shape: int) -> NDArray[np.float32]:
-    """An empty array in which no vector lies across two lines of the cache."""
-    memory = np.empty(prod(shape) + _LINE, np.float32)
+def aligned(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
+    """An array of zeros in which no vector lies across two lines of the cache."""
+    memory = np.zeros(prod(shape) + _LINE, dtype)
     return memory[-memory.ctypes.data % _LINE // memory.itemsize :][: prod(shape)].reshape(shape)
 
 
@@ -54,9 +55,9 @@ def _elementwise(formula: Callable[..., Any]) -> Callable[..., Any]:
     return generate
 
 
-def _repeated(builder: Any, number: Any) -> Any:
-    vector = ir.VectorType(ir.FloatType(), LANES)(None)
-    for lane in range(LANES):
+def _repeated(builder: Any, number: Any, lanes: int = LANES) -> Any:
+    vector = ir.VectorType(number.type, lanes)(None)
+    for lane in range(lanes):
         vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
     return vector
 
@@ -118,6 +119,23 @@ def multiply(typing: Any, a: Any, i: Any, b: Any, j: Any, n: Any) -> Any:
 def clear(typing: Any, a: Any, i: Any, n: Any) -> Any:
     """a[i : i + n] = 0"""
     return types.void(a, types.int64, types.int64), _elementwise(lambda _, x: x.type(None))
+
+
+@intrinsic
+def index_of(typing: Any, a: Any, i: Any, key: Any) -> Any:
+    """The place of `key` among the integers a[i : i + KEYS], or KEYS. It takes no branch."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, wanted = ir.VectorType(ir.IntType(64), KEYS), values[2]
+        data = context.make_array(a)(context, builder, values[0]).data
+        keys = builder.load(
+            builder.bitcast(builder.gep(data, [values[1]]), kind.as_pointer()), align=8
+        )
+        equal = builder.icmp_signed("==", keys, _repeated(builder, wanted, kind.count))
+        bits = builder.zext(builder.bitcast(equal, ir.IntType(kind.count)), wanted.type)
+        return builder.cttz(builder.or_(bits, bits.type(1 << kind.count)), cgutils.true_bit)
+
+    return types.int64(a, types.int64, types.int64), generate
 
 
 @intrinsic

@@ -95,7 +95,7 @@ class Decoder:
     def chart(self) -> list[ChartEntry]:
         """Each label over each span. Its scores and children are those of its likeliest head."""
         marginals = self.forest.marginals()
-        inside = self.forest.best + np.log(marginals.inside)
+        inside = self.forest.log_inside()
         _, back_pointers = self.forest.viterbi(self.forest.weights)
         alike: dict[Constituent, list[int]] = {}
         is_used = (self.nodes[:, STATE] == COMPLETE) & (marginals.nodes > 0)

@@ -18,22 +18,25 @@ from hdstore.models.markov.events import (
     bracket_depths,
 )
 from hdstore.models.markov.kernel import factors, fine
+from hdstore.models.markov.kernel.buckets import BUCKET, insert
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.levels import Level, are_for_dependencies, multiplier
 from hdstore.models.markov.shares import ShareViews
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.markov.unknown_words import WordClasses
 from hdstore.models.spelling import CASINGS, spellings
+from hdstore.parser.vectors import aligned
 from hdstore.store.sqlite.bulk import as_json
 from hdstore.text.words import normalize
 
-_MAX_SLOTS = 9_000_000  # of 16 bytes
+_MAX_BUCKETS = 2_250_000  # of 64 bytes
+_ENTRIES_A_BUCKET = 1.5  # few, so that a bucket is seldom full
 _MAX_TOKEN_CELLS = 4_200_000  # tokens × symbols, of 24 bytes
 _CELLS_AT_ONCE = 200_000  # events to evaluate, of about 200 bytes
 # Past either of these, it is quicker to read all the word-free rows.
 _FEW_TOKENS = 40
 _FEW_READS = 3
-_UNKNOWN = (-1, 0, 0)  # slot 0 stays empty
+_UNKNOWN = (-1, 0, 1)  # bucket 0 stays empty
 
 _ROW = np.dtype(
     [(name, np.int64) for name in ("word", "context", "outcome")]
@@ -86,7 +89,7 @@ class EstimateCache:
         self._views = views
         self._symbols = symbols
         self._classes = WordClasses(views, symbols)
-        keys = np.zeros((1, 2), np.int64)
+        keys = np.zeros(BUCKET, np.int64)
         self.arrays = factors.Estimates(keys, keys.view(float), *_level_arrays(levels))
         self._used = 1
         self._tokens: dict[str, _Token] = {}
@@ -96,7 +99,7 @@ class EstimateCache:
         )
         weights = views.numbers("markov_weights", GENERATING, _SHORT_ROW, {"levels": generating})
         self._generating = weights["word"], weights["context"], weights["value"]
-        self._word_free = _UNKNOWN
+        self._word_free, self._word_free_end = _UNKNOWN, 1
         # The symbols whose word-free rows are read; None for all.
         self._covered: set[int] | None = {NO_SIBLING, BARE_HEAD} if self._for_phrases else None
         self._reads = 0
@@ -104,7 +107,7 @@ class EstimateCache:
 
     def prepare(self, tokens: Iterable[str]) -> None:
         """Reads the rows of these tokens. Those of earlier tokens may be dropped."""
-        if self._used > _MAX_SLOTS or len(self._tokens) * len(self._symbols) > _MAX_TOKEN_CELLS:
+        if self._used > _MAX_BUCKETS or len(self._tokens) * len(self._symbols) > _MAX_TOKEN_CELLS:
             self._forget_words()
         new = list(set(tokens).difference(self._tokens))
         if len(new) > _FEW_TOKENS and self._covered is not None:
@@ -129,11 +132,12 @@ class EstimateCache:
 
     def _forget_words(self) -> None:
         """Empties the cache, but for the word-free table, which moves to the front."""
-        _, first, mask = self._word_free
-        keys, end = self.arrays.keys, mask + 2
-        keys[1:end] = keys[first : first + mask + 1]
+        (_, first, size), keys = self._word_free, self.arrays.keys.reshape(-1, BUCKET)
+        end = 1 + self._word_free_end - first
+        keys[1:end] = keys[first : self._word_free_end]
         keys[end : self._used] = 0
-        self._word_free, self._used, self._tokens, self._tables = (0, 1, mask), end, {}, {}
+        self._word_free, self._tokens, self._tables = (0, 1, size), {}, {}
+        self._used = self._word_free_end = end
         self._classes.forget()
 
     def cover(self, symbol_ids: Iterable[int], rows: Array) -> None:
@@ -213,6 +217,7 @@ class EstimateCache:
         query = WORD_FREE if self._covered is None else _SOME_WORD_FREE
         rows = self._views.rows(query, _ROW, ids=as_json(self._covered or ()))
         (self._word_free,) = self._new_tables([0], [self._generating, *self._entries(rows)])
+        self._word_free_end = self._used
 
     def _read_words(self, ids: list[int]) -> None:
         _, word, _, share = self.arrays.mixers
@@ -234,25 +239,23 @@ class EstimateCache:
         return [(rows["word"], events, rows["share"]), weights]
 
     def _new_tables(self, ids: list[int], entries: list[_Entries]) -> list[tuple[int, int, int]]:
-        """A table for each of these words, whose ids are in rising order, as rows of `fine.Words`.
-
-        None is over half full, so a key that it lacks is soon found to be absent.
-        """
+        """A table for each of these words, whose ids must rise, as rows of `fine.Words`."""
         words, keys, values = (np.concatenate(column) for column in zip(*entries, strict=True))
         table = np.searchsorted(ids, words)
-        sizes = 2 ** np.ceil(np.log2(np.bincount(table, minlength=len(ids)) * 2 + 1)).astype(int)
-        tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes - 1])
-        self._reserve(int(sizes.sum()))
-        factors.insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
+        sizes = (np.bincount(table, minlength=len(ids)) / _ENTRIES_A_BUCKET).astype(int) + 1
+        tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes])
+        end = self._used + int(sizes.sum())
+        self._reserve(end + len(keys) + 1)  # however far they spill
+        last = insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
+        self._used = max(end, last + 2)  # a look-up goes on past a full bucket
         return list(map(tuple, tables.tolist()))
 
-    def _reserve(self, slots: int) -> None:
-        if self._used + slots > len(self.arrays.keys):
+    def _reserve(self, buckets: int) -> None:
+        if buckets * BUCKET > len(self.arrays.keys):
             # Pages that are never written cost no memory.
-            keys = np.zeros((max(self._used + slots, _MAX_SLOTS) * 5 // 4, 2), np.int64)
-            keys[: self._used] = self.arrays.keys[: self._used]
+            keys = aligned(max(buckets, _MAX_BUCKETS) * 5 // 4 * BUCKET, dtype=np.int64)
+            keys[: self._used * BUCKET] = self.arrays.keys[: self._used * BUCKET]
             self.arrays = self.arrays._replace(keys=keys, values=keys.view(float))
-        self._used += slots
 
 
 def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, ...]:
@@ -273,4 +276,5 @@ def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, ...]:
     ]
     firsts = np.cumsum([0, *(len(levels.get(factor, ())) for factor in factors.FACTORS)])
     mixers = [multiplier(name) for name in ("given", "word", "outcome", "share")]
-    return firsts, *map(np.array, (contexts, events, mixers)), np.zeros(len(contexts), np.int64)
+    probes = np.zeros((factors.AT_ONCE, max(map(len, levels.values())), 4), np.int64)
+    return firsts, *map(np.array, (contexts, events, mixers)), probes

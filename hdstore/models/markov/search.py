@@ -9,14 +9,13 @@ from hdstore.models.markov.estimates import EstimateCache
 from hdstore.models.markov.events import REACHES
 from hdstore.models.markov.kernel import boundaries, fine, layout
 from hdstore.models.markov.kernel.cky import cky
-from hdstore.models.markov.kernel.factors import Memo
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.pruning import outside
+from hdstore.models.markov.kernel.tally import Tally
 from hdstore.models.markov.symbols import Symbols
 from hdstore.parser.array_forest import ArrayForest
 from hdstore.parser.vectors import aligned
 
-_MEMO_SLOTS = 1 << 12
 # A search that outgrows these is narrowed until it fits.
 _MAX_CHART_BYTES = 1_000_000_000
 _MAX_EDGES = 3_000_000
@@ -158,7 +157,7 @@ class Search:
             weights=np.empty(edges),
             node_items=np.empty((nodes, 2), np.int64),
             usable=np.empty(edges, np.bool_),
-            memo=Memo.empty(_MEMO_SLOTS),
+            tally=Tally.empty(),
         )
 
 

@@ -233,7 +233,6 @@ def test_what_the_search_remembers_changes_nothing(store, opened, monkeypatch):
     sentences.append(Sentence(("spear", "spears", "Zq9", "of", "Qz8", "spear")))
     remembering = opened(store.database)[0].marginals(sentences)
     monkeypatch.setattr(search, "_RELATION_SLOTS", 1)
-    monkeypatch.setattr(search, "_MEMO_SLOTS", 1)
     assert opened(store.database)[0].marginals(sentences[::-1])[::-1] == remembering
 
 

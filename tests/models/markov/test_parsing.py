@@ -169,7 +169,7 @@ def test_a_large_tag_set_takes_little_memory(make_database, opened):
     finally:
         tracemalloc.stop()
     assert result.tree.tags() == ["t7", "V"]
-    reserved = estimates._MAX_SLOTS * 20  # and hardly touched
+    reserved = estimates._MAX_BUCKETS * 80  # and hardly touched
     assert peak - reserved < 100e6
 
 

@@ -21,7 +21,7 @@ def chart_entries(found: Found, labels: Mapping[int, str], words: int) -> list[C
     """
     forest = found.arcs.forest
     marginals = forest.marginals()
-    inside = forest.best + np.log(marginals.inside)
+    inside = forest.log_inside()
     senses: defaultdict[tuple[int, int, int], float] = defaultdict(float)
     halves: defaultdict[tuple[int, int, int], dict[int, list[int]]] = defaultdict(dict)
     for node in np.flatnonzero(marginals.nodes > _UNLIKELY).tolist():

@@ -19,10 +19,10 @@ from hdstore.models.markov.events import REACHES, bracket_depths
 from hdstore.models.markov.kernel import arc_items, eisner
 from hdstore.models.markov.kernel.arc_weights import POWERS
 from hdstore.models.markov.kernel.eisner_outside import fill_outside
-from hdstore.models.markov.kernel.factors import Memo
 from hdstore.models.markov.kernel.layout import NO_PARSE, OUT_OF_ROOM, Array
 from hdstore.models.markov.kernel.relations import RelationMemo, weigh_relations
 from hdstore.models.markov.kernel.split_heads import build_forest
+from hdstore.models.markov.kernel.tally import Tally
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.settings import STRENGTH
 from hdstore.parser.arc_forest import ArcForest
@@ -30,7 +30,6 @@ from hdstore.parser.array_forest import ArrayForest
 from hdstore.parser.results import Sentence
 from hdstore.parser.vectors import aligned
 
-_MEMO_SLOTS = 1 << 12  # few enough to stay in the processor's cache
 _RELATION_SLOTS = 8_191  # a prime
 _MAX_EDGES = 3_200_000
 _MOST_NARROWING = 3.0
@@ -64,8 +63,8 @@ class Search:
         self, connection: Connection, symbols: Symbols, tags: TagSet, estimates: EstimateCache
     ) -> None:
         self._estimates = estimates
-        self._memo = Memo.empty(_MEMO_SLOTS)
-        self.tagger = Tagger(symbols, tags, estimates, self._memo)
+        self._tally = Tally.empty()
+        self.tagger = Tagger(symbols, tags, estimates, self._tally)
         self._model = read_coarse_model(symbols, tags, estimates)
         self._relations = RelationMemo.empty(_RELATION_SLOTS, len(self._model.relations))
         settings = dict(connection.execute("SELECT name, value FROM settings"))
@@ -116,7 +115,7 @@ class Search:
         senses = np.zeros((n, OPTIONS, len(self._model.relations)), np.float32)
         out = self._room._replace(ranges=np.zeros((4, n, n + 1, 2), np.int32), senses=senses)
         return build_forest(
-            arc_items.Pass(arrays, rows, self._memo, *coarse, context, out, arc, cell)
+            arc_items.Pass(arrays, rows, self._tally, *coarse, context, out, arc, cell)
         )
 
     def _new_chart(self, n: int, beam: float, seldom: float) -> eisner.Chart:
@@ -135,21 +134,22 @@ def _new_room(edges: int) -> arc_items.Forest:
         items=np.empty((edges, 5), np.int32),
         states=np.empty(edges, np.int64),
         best=np.empty(edges),
-        attachments=np.empty((edges, 2)),
         edges=np.empty((edges, 3), np.int64),
-        weights=np.empty((2, edges)),
-        sizes=np.zeros(2, np.int64),
+        weights=np.empty(2 * edges),
+        sizes=np.zeros(3, np.int64),
         ranges=np.empty(0),
         senses=np.empty(0),
     )
 
 
 def _found(out: arc_items.Forest) -> Found:
-    count, edges = out.sizes.tolist()
+    count, edges, _ = out.sizes.tolist()
     items = out.items[:count]
-    forest = ArrayForest.scored(out.edges[:edges], out.weights[0, :edges], count, count - 1)
+    forest = ArrayForest.scored(out.edges[:edges], out.weights[:edges], count, count - 1)
     nodes = np.flatnonzero(items[:, arc_items.KIND] == eisner.ARC)
     arcs = ArcForest(forest, nodes, items[nodes, : arc_items.KIND])
     return Found(
-        arcs, forest._replace(weights=out.weights[1, :edges], best=out.best[:count]), items
+        arcs,
+        forest._replace(weights=out.weights[len(out.edges) :][:edges], best=out.best[:count]),
+        items,
     )

@@ -6,9 +6,9 @@ import numpy as np
 
 from hdstore.models.markov.dependency.tag_set import TagSet
 from hdstore.models.markov.estimates import EstimateCache
-from hdstore.models.markov.kernel.factors import Memo
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.tagger import EMISSION, Lattice, tag_posteriors
+from hdstore.models.markov.kernel.tally import Tally
 from hdstore.models.markov.symbols import Symbols
 from hdstore.models.spelling import CASINGS
 from hdstore.parser.results import Sentence
@@ -25,9 +25,9 @@ _Use = tuple[str, bool, str | None]
 
 class Tagger:
     def __init__(
-        self, symbols: Symbols, tags: TagSet, estimates: EstimateCache, memo: Memo
+        self, symbols: Symbols, tags: TagSet, estimates: EstimateCache, tally: Tally
     ) -> None:
-        self._symbols, self._tags, self._estimates, self._memo = symbols, tags, estimates, memo
+        self._symbols, self._tags, self._estimates, self._tally = symbols, tags, estimates, tally
         self._labels = np.array(symbols.labels[symbols.phrases :], object)
         # (OPTIONS, 4) the columns of a lattice's options, then the tag's id
         self._options: dict[_Use, Array] = {}
@@ -50,8 +50,13 @@ class Tagger:
         sizes = np.count_nonzero(found[:, :, EMISSION], axis=1)
         lattice = Lattice(sizes, found[:, :, 3].astype(np.int64), found)
         shape = len(found), OPTIONS, OPTIONS
-        work = np.empty((*shape, OPTIONS)), np.zeros(shape), np.empty(shape)
-        given = self._estimates.arrays, rows, self._memo, self._tags.upos, lattice, beam
+        work = (
+            np.empty((*shape, OPTIONS)),
+            np.zeros(shape),
+            np.empty(shape),
+            np.empty(OPTIONS**2 * (OPTIONS + 1)),
+        )
+        given = self._estimates.arrays, rows, self._tally, self._tags.upos, lattice, beam
         return lattice if tag_posteriors(*given, *work) else None
 
     def _likely_tags(self, uses: list[_Use]) -> Array:

@@ -14,9 +14,10 @@ from hdstore.models.markov.kernel.eisner import (
     CoarseModel,
     cell,
 )
-from hdstore.models.markov.kernel.factors import Estimates, Memo
+from hdstore.models.markov.kernel.factors import Estimates
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.tagger import Lattice
+from hdstore.models.markov.kernel.tally import Tally, score_edges, settle
 from hdstore.parser.compiled import inlined
 
 # A state is seven small numbers in one integer. Tags are options of the lattice, relations are
@@ -27,7 +28,6 @@ OPTION, OWN_RELATION, MARKER, PREVIOUS, EARLIER, NEXT_RELATION, NEXT_OPTION = ra
     0, 7 * _BITS, _BITS
 )
 SENSE = (1 << MARKER) - 1  # the tag and the relation
-SENSES = SENSE | -1 << NEXT_RELATION  # those of a head, and of its next dependent
 
 # Columns of an item. In an arc, WORD is the dependent and OTHER its head, with -1 for the root. In
 # a closed half, they are the head and the edge. The tag and relation are those of WORD, as ids.
@@ -52,10 +52,9 @@ class Forest(NamedTuple):
     items: Array  # (_, 5) the last is the root
     states: Array  # (_,) negative once pruned
     best: Array  # (_,) Viterbi scores, with the evidence
-    attachments: Array  # (_, 2) of an arc: the weight and the evidence that its two senses decide
     edges: Array  # (_, 3) an item and its two parts, or -1
-    weights: Array  # (2, _)
-    sizes: Array  # (2,) how many items and edges there are
+    weights: Array  # (2 × _,) each edge's weight, and then each one's with the evidence
+    sizes: Array  # (3,) how many items and edges there are, and how many edges are weighed
     ranges: Array  # (4, words, words + 1, 2) each cell's first item, and its last + 1
     senses: Array  # (words, options, width) the posterior of each tag and relation of a word
 
@@ -63,7 +62,7 @@ class Forest(NamedTuple):
 class Pass(NamedTuple):
     estimates: Estimates
     rows: Array
-    memo: Memo
+    tally: Tally
     model: CoarseModel
     lattice: Lattice
     chart: Chart
@@ -84,33 +83,41 @@ def posteriors_at(at: Pass, plane: int, head: int, edge: int) -> int:
 
 
 @inlined
-def add_edge(
-    out: Forest, first: int, state: int, left: int, right: int, weight: float, evidence: float
-) -> int:
-    """Adds an edge to the item from `first` on that has this state, and makes it if need be."""
-    if weight + evidence == -inf or out.sizes[1] == len(out.edges):
+def add_edge(out: Forest, first: int, state: int, left: int, right: int) -> int:
+    """Adds an edge to the item from `first` on that has this state, and makes it if need be.
+
+    Returns the item. Once the room is full, -1: what is then written to the last one is lost.
+    """
+    if max(out.sizes[0], out.sizes[1]) == len(out.edges):
+        out.sizes[1] = len(out.edges)
         return -1
     item, edge = first, out.sizes[1]
+    out.sizes[1] += 1
     while item < out.sizes[0] and out.states[item] != state:
         item += 1
     if item == out.sizes[0]:
         out.states[item], out.best[item], out.items[item, KIND] = state, -inf, HALF
         out.sizes[0] += 1
-    parts = (out.best[left] if left >= 0 else 0.0) + (out.best[right] if right >= 0 else 0.0)
-    out.best[item] = max(out.best[item], weight + evidence + parts)
     out.edges[edge, 0], out.edges[edge, 1], out.edges[edge, 2] = item, left, right
-    out.weights[0, edge], out.weights[1, edge] = weight, weight + evidence
-    out.sizes[1] += 1
+    out.weights[edge] = out.weights[len(out.edges) + edge] = 0.0
     return item
 
 
 @inlined
+def weigh_edges(at: Pass) -> None:
+    """Settles the factors of the new edges."""
+    out, sizes = at.out, at.out.sizes
+    settle(at.estimates, at.tally, out.weights)
+    if sizes[1] < len(out.edges):
+        sizes[1] = sizes[2] = score_edges(out.edges, out.weights, out.best, sizes[2], sizes[1])
+
+
+@inlined
 def describe(at: Pass, item: int, kind: int, word: int, other: int, sense: int) -> None:
-    if item >= 0:
-        items = at.out.items
-        items[item, KIND], items[item, WORD], items[item, OTHER] = kind, word, other
-        items[item, RELATION] = at.model.relations[field(sense, OWN_RELATION)]
-        items[item, TAG] = at.lattice.tags[word, field(sense, OPTION)]
+    items = at.out.items
+    items[item, KIND], items[item, WORD], items[item, OTHER] = kind, word, other
+    items[item, RELATION] = at.model.relations[field(sense, OWN_RELATION)]
+    items[item, TAG] = at.lattice.tags[word, field(sense, OPTION)]
 
 
 @inlined
@@ -129,16 +136,16 @@ def leeway_of(at: Pass, posterior: float) -> float:
 
 
 @inlined
-def close_cell(at: Pass, plane: int, head: int, edge: int, first: int) -> float:
-    """Notes where a cell's items are, and prunes them. Returns their best merit."""
+def close_cell(at: Pass, plane: int, head: int, edge: int, first: int, last: int) -> float:
+    """Notes where a cell's weighed items are, and prunes them. Returns their best merit."""
     out, best = at.out, -inf
-    out.ranges[plane, head, edge, 0], out.ranges[plane, head, edge, 1] = first, out.sizes[0]
+    out.ranges[plane, head, edge, 0], out.ranges[plane, head, edge, 1] = first, last
     if plane != WANTS:
-        for item in range(first, out.sizes[0]):
+        for item in range(first, last):
             best = max(best, merit_of(at, head, item))
-        if out.sizes[0] - first > 1:
+        if last - first > 1:
             least = best - leeway_of(at, at.chart.sums[plane, head, edge])
-            for item in range(first, out.sizes[0]):
+            for item in range(first, last):
                 if merit_of(at, head, item) < least:
                     out.states[item] = -1
     return best

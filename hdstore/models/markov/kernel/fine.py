@@ -22,8 +22,6 @@ from hdstore.models.markov.kernel.factors import (
     SIDE,
     TAG,
     Estimates,
-    Memo,
-    log_factor,
 )
 from hdstore.models.markov.kernel.layout import (
     BARE,
@@ -39,6 +37,7 @@ from hdstore.models.markov.kernel.layout import (
     Array,
     Pruned,
 )
+from hdstore.models.markov.kernel.tally import Tally, ask, forget, score_edges, settle
 from hdstore.parser.compiled import inlined, kernel
 
 # Columns of an item: a node of the pruned forest with a head.
@@ -59,7 +58,7 @@ class Lexicalized(NamedTuple):
     weights: Array  # (_,) logarithms
     node_items: Array  # (nodes, 2) first and last + 1
     usable: Array  # (_,) whether the item is good enough to build on
-    memo: Memo
+    tally: Tally
 
 
 @kernel
@@ -80,48 +79,59 @@ def lexicalize(
     `ids` has the store's id of each symbol, and 0 last. `head_tags` has log P(head tag | phrase).
     """
     symbols = len(ids) - 1
-    event, rows = out.memo.event, words.rows
-    for slot in range(len(out.memo.keys)):
-        out.memo.keys[slot, 0] = 0
+    event = out.tally.event
+    forget(out.tally)
     sizes[0] = sizes[1] = 0
     for turn in range(nodes - 1, -1, -1):
         node = pruned.order[turn]
         start, symbol = pruned.nodes[node, START], pruned.nodes[node, SYMBOL]
         complete = pruned.nodes[node, STATE] == COMPLETE
-        first = out.node_items[node, 0] = sizes[0]
+        first, first_edge = sizes[0], sizes[1]
+        out.node_items[node, 0] = first
         if pruned.nodes[node, END] == start + 1 and words.tags[start, symbol] > 0:
-            _add(out, sizes, first, node, start, symbol, -1, -1, -1, log(words.tags[start, symbol]))
+            _add(out, sizes, first, node, start, symbol, -1, -1, -1)
+            out.weights[sizes[1] - 1] = log(words.tags[start, symbol])
         event[LABEL], event[ABOVE] = ids[symbol], ids[pruned.nodes[node, PARENT]]
         for edge in range(pruned.nodes[node, FIRST_EDGE], pruned.nodes[node, LAST_EDGE]):
             continued, beside = pruned.edges[edge, 0], pruned.edges[edge, 1]
             state = pruned.nodes[continued, STATE]
+            sibling = pruned.nodes[beside, SYMBOL] if beside >= 0 else -1
+            others = (
+                (out.node_items[beside, 0], out.node_items[beside, 1]) if beside >= 0 else (-1, 0)
+            )
             for item in range(out.node_items[continued, 0], out.node_items[continued, 1]):
                 if not out.usable[item]:
                     continue
                 position, tag = out.items[item, POSITION], out.items[item, ITEM_TAG]
                 child = out.items[item, ITEM_HEAD_CHILD]
-                event[HEAD_WORD], event[HEAD_TAG] = position, ids[tag]
-                weight = 0.0
                 if state == COMPLETE:
                     child = pruned.nodes[continued, SYMBOL]
-                    weight = log_factor(estimates, rows, out.memo, P_HEAD, ids[child], 0.0)
+                event[HEAD_WORD], event[HEAD_TAG] = position, ids[tag]
                 event[HEAD_CHILD] = ids[child]
-                sibling = pruned.nodes[beside, SYMBOL] if beside >= 0 else -1
-                # A unary rule stops on both sides at once.
-                for step in range(1 if state != COMPLETE else 2 if complete else 0):
-                    at = state if state != COMPLETE else symbols + step * (2 * symbols + BARE)
-                    _face(event, words, ids, reaches, pruned.nodes, continued, at)
-                    weight += log_factor(estimates, rows, out.memo, P_SIBLING, ids[sibling], 0.0)
-                if complete:
-                    child = -1
-                if beside < 0:
-                    _add(out, sizes, first, node, position, tag, child, item, -1, weight)
-                    continue
-                for other in range(out.node_items[beside, 0], out.node_items[beside, 1]):
-                    if out.usable[other]:
-                        total = weight + _dependent(estimates, words, ids, out, other, sibling)
-                        _add(out, sizes, first, node, position, tag, child, item, other, total)
-        if sizes[1] == len(out.edges):
+                for other in range(*others):
+                    if other >= 0 and not out.usable[other]:
+                        continue
+                    _add(
+                        out,
+                        sizes,
+                        first,
+                        node,
+                        position,
+                        tag,
+                        -1 if complete else child,
+                        item,
+                        other,
+                    )
+                    if state == COMPLETE:
+                        _weigh(estimates, words, out, sizes, P_HEAD, ids[child])
+                    # A unary rule stops on both sides at once.
+                    for step in range(1 if state != COMPLETE else 2 if complete else 0):
+                        at = state if state != COMPLETE else symbols + step * (2 * symbols + BARE)
+                        _face(event, words, ids, reaches, pruned.nodes, continued, at)
+                        _weigh(estimates, words, out, sizes, P_SIBLING, ids[sibling])
+                    if other >= 0:
+                        _dependent(estimates, words, ids, out, sizes, other, sibling)
+        if not _score(estimates, out, sizes, first_edge):
             return OUT_OF_ROOM
         out.node_items[node, 1] = sizes[0]
         leeway = log(max(pruned.posterior[node] / beam, 1.0))
@@ -131,11 +141,11 @@ def lexicalize(
     for column in range(len(event)):
         event[column] = 0
     event[HEAD_WORD] = -1
-    first = sizes[0]
+    first, first_edge = sizes[0], sizes[1]
     for item in range(out.node_items[0, 0], out.node_items[0, 1]):
-        weight = _dependent(estimates, words, ids, out, item, pruned.nodes[0, SYMBOL])
-        _add(out, sizes, first, -1, -1, -1, -1, item, -1, weight)
-    return OUT_OF_ROOM if sizes[1] == len(out.edges) else sizes[0] - first
+        _add(out, sizes, first, -1, -1, -1, -1, item, -1)
+        _dependent(estimates, words, ids, out, sizes, item, pruned.nodes[0, SYMBOL])
+    return sizes[1] - first_edge if _score(estimates, out, sizes, first_edge) else OUT_OF_ROOM
 
 
 @inlined
@@ -167,18 +177,45 @@ def _prune(out: Lexicalized, first: int, last: int, head_tags: Array, leeway: fl
 
 
 @inlined
+def _weigh(
+    estimates: Estimates,
+    words: Words,
+    out: Lexicalized,
+    sizes: Array,
+    factor: int,
+    outcome: int,
+    lowest: float = 0.0,
+) -> None:
+    """Asks for a factor of the newest edge."""
+    ask(estimates, words.rows, out.tally, out.weights, sizes[1] - 1, factor, outcome, lowest)
+
+
+@inlined
+def _score(estimates: Estimates, out: Lexicalized, sizes: Array, first_edge: int) -> bool:
+    """Settles the factors of the new edges. False if the room is full."""
+    settle(estimates, out.tally, out.weights)
+    if sizes[1] == len(out.edges):
+        return False
+    sizes[1] = score_edges(out.edges, out.weights, out.best, first_edge, sizes[1])
+    return True
+
+
+@inlined
 def _dependent(
-    estimates: Estimates, words: Words, ids: Array, out: Lexicalized, item: int, symbol: int
-) -> float:
-    """p2: the log probability of the head tag and head word of a sibling."""
+    estimates: Estimates,
+    words: Words,
+    ids: Array,
+    out: Lexicalized,
+    sizes: Array,
+    item: int,
+    symbol: int,
+) -> None:
+    """p2: the head tag and head word of a sibling."""
     position, tag = out.items[item, POSITION], out.items[item, ITEM_TAG]
-    out.memo.event[SIBLING], out.memo.event[TAG] = ids[symbol], ids[tag]
-    weight = log_factor(
-        estimates, words.rows, out.memo, P_WORD, position, words.lexicon[position, tag]
-    )
+    out.tally.event[SIBLING], out.tally.event[TAG] = ids[symbol], ids[tag]
+    _weigh(estimates, words, out, sizes, P_WORD, position, words.lexicon[position, tag])
     if tag != symbol:
-        weight += log_factor(estimates, words.rows, out.memo, P_TAG, ids[tag], 0.0)
-    return weight
+        _weigh(estimates, words, out, sizes, P_TAG, ids[tag])
 
 
 @inlined
@@ -192,10 +229,10 @@ def _add(
     child: int,
     continued: int,
     sibling: int,
-    weight: float,
 ) -> None:
     """Adds an edge to the node's item with this head, making the item if need be."""
-    if weight == -inf or sizes[1] == len(out.edges):
+    if max(sizes[0], sizes[1]) == len(out.edges):
+        sizes[1] = len(out.edges)
         return
     items = out.items
     item = first
@@ -210,9 +247,7 @@ def _add(
         items[item, ITEM_TAG], items[item, ITEM_HEAD_CHILD] = tag, child
         out.best[item] = -inf
         sizes[0] += 1
-    score = weight + (out.best[continued] if continued >= 0 else 0.0)
-    out.best[item] = max(out.best[item], score + (out.best[sibling] if sibling >= 0 else 0.0))
     edge = sizes[1]
     out.edges[edge, 0], out.edges[edge, 1], out.edges[edge, 2] = item, continued, sibling
-    out.weights[edge] = weight
+    out.weights[edge] = 0.0
     sizes[1] += 1

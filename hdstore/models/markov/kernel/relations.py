@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hdstore.models.markov.kernel import factors
+from hdstore.models.markov.kernel.buckets import WORD_ID
 from hdstore.models.markov.kernel.eisner import ROOT, CoarseModel, evidence_at
 from hdstore.models.markov.kernel.factors import Estimates, factor_value
 from hdstore.models.markov.kernel.layout import Array
@@ -43,7 +44,7 @@ def weigh_relations(
     for word in range(len(lattice.sizes) - 1):
         for option in range(lattice.sizes[word]):
             tag = lattice.tags[word, option]
-            key = rows[word, factors.WORD_ID] * len(model.upos) + tag
+            key = rows[word, WORD_ID] * len(model.upos) + tag
             slot = key % len(memo.keys)
             if memo.keys[slot] != key:
                 memo.keys[slot] = key

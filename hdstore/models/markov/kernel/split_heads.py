@@ -11,7 +11,6 @@ from hdstore.models.markov.kernel.arc_items import (
     OWN_RELATION,
     PREVIOUS,
     SENSE,
-    SENSES,
     Pass,
     add_edge,
     close_cell,
@@ -20,6 +19,7 @@ from hdstore.models.markov.kernel.arc_items import (
     leeway_of,
     merit_of,
     posteriors_at,
+    weigh_edges,
 )
 from hdstore.models.markov.kernel.arc_weights import (
     set_dependent,
@@ -50,7 +50,7 @@ from hdstore.parser.compiled import inlined, kernel, subroutine
 def build_forest(at: Pass) -> int:
     """Fills `at.out`, whose `ranges` and `senses` come as zeros. Returns its number of items."""
     out, n = at.out, len(at.lattice.sizes) - 1
-    out.sizes[0] = out.sizes[1] = 0
+    out.sizes[0] = out.sizes[1] = out.sizes[2] = 0
     for word in range(n):
         _weigh_senses(at, word)
     for length in range(n):
@@ -78,10 +78,11 @@ def build_forest(at: Pass) -> int:
             _roots(at, head)
     last = out.sizes[0]
     for item in range(first, last):
-        add_edge(out, last, 0, item, -1, 0.0, 0.0)
+        add_edge(out, last, 0, item, -1)
+    weigh_edges(at)
     if out.sizes[1] == len(out.edges):
         return OUT_OF_ROOM
-    return int(out.sizes[0]) if last > first else NO_PARSE
+    return int(out.sizes[0]) if last > first and out.best[last] > -inf else NO_PARSE
 
 
 @subroutine
@@ -123,9 +124,7 @@ def _bare_halves(at: Pass, head: int) -> None:
     for option in range(at.lattice.sizes[head]):
         for relation in range(len(at.model.relations)):
             if at.out.senses[head, option, relation] > -inf:
-                add_edge(
-                    at.out, first, option << OPTION | relation << OWN_RELATION, -1, -1, 0.0, 0.0
-                )
+                add_edge(at.out, first, option << OPTION | relation << OWN_RELATION, -1, -1)
 
 
 @inlined
@@ -133,7 +132,8 @@ def _steps(at: Pass, head: int, side: int, end: int, first: int) -> None:
     """p1: from each half that begins at `first`, to STOP and to each relation that may follow."""
     out, relations = at.out, at.model.relations
     edge, last = edge_of(side, end), out.sizes[0]
-    best = close_cell(at, HALF, head, edge, first)
+    weigh_edges(at)
+    best = close_cell(at, HALF, head, edge, first, last)
     set_extent(at, head, end)
     for plane in (CLOSED, WANTS):
         begun, posteriors = out.sizes[0], posteriors_at(at, plane, head, edge)
@@ -150,16 +150,16 @@ def _steps(at: Pass, head: int, side: int, end: int, first: int) -> None:
                     else field(state, OWN_RELATION) != relation
                 ):
                     continue
-                weight, evidence = weigh_step(at, head, side, end, state, outcome)
                 if plane == WANTS:
-                    state = state & ((1 << EARLIER) - 1) | relation << NEXT_RELATION
-                    add_edge(out, alike, state, item, -1, weight, evidence)
+                    wants = state & ((1 << EARLIER) - 1) | relation << NEXT_RELATION
+                    add_edge(out, alike, wants, item, -1)
                 else:
-                    made = add_edge(
-                        out, alike, state & ((1 << PREVIOUS) - 1), item, -1, weight, evidence
-                    )
+                    made = add_edge(out, alike, state & ((1 << PREVIOUS) - 1), item, -1)
                     describe(at, made, CLOSED, head, edge, state)
-        close_cell(at, plane, head, edge, begun)
+                weigh_step(at, head, side, end, state, outcome)
+    weigh_edges(at)
+    close_cell(at, CLOSED, head, edge, last, begun)
+    close_cell(at, WANTS, head, edge, begun, out.sizes[0])
 
 
 @inlined
@@ -181,27 +181,21 @@ def _arcs(at: Pass, head: int, word: int) -> None:
                         best = max(best, merit)
                         if is_adding and merit >= best - leeway:
                             _attach(at, head, word, first, item, inner)
-    close_cell(at, ARC, head, word, first)
+    weigh_edges(at)
+    close_cell(at, ARC, head, word, first, out.sizes[0])
 
 
 @inlined
 def _attach(at: Pass, head: int, word: int, first: int, wants: int, inner: int) -> None:
-    """Adds an edge to the arcs from `first` on. Those with the same two senses share their p2."""
-    out, closed = at.out, at.out.states[inner]
-    state, alike = out.states[wants] | field(closed, OPTION) << NEXT_OPTION, first
-    while alike < out.sizes[0] and (out.states[alike] ^ state) & SENSES:
-        alike += 1
+    """Adds an edge to the arcs from `first` on."""
+    closed = at.out.states[inner]
+    state = at.out.states[wants] | field(closed, OPTION) << NEXT_OPTION
+    describe(at, add_edge(at.out, first, state, wants, inner), ARC, word, head, closed)
     set_head(at, head, int(word < head), state)
     set_dependent(at, word, closed)
-    if alike < out.sizes[0]:
-        weight, evidence = out.attachments[alike, 0], out.attachments[alike, 1]
-    else:
-        weight, evidence = weigh_dependent(at, word, closed)
-        evidence += weigh_agreement(at)
-    made = add_edge(out, first, state, wants, inner, weight, evidence + weigh_marker(at, closed))
-    if made >= 0:
-        out.attachments[made, 0], out.attachments[made, 1] = weight, evidence
-        describe(at, made, ARC, word, head, closed)
+    weigh_dependent(at, word, closed)
+    weigh_agreement(at)
+    weigh_marker(at, closed)
 
 
 @inlined
@@ -226,10 +220,11 @@ def _halves(at: Pass, head: int, side: int, end: int) -> None:
             for outer in range(ranges[CLOSED, word, edge, 0], ranges[CLOSED, word, edge, 1]):
                 closed = out.states[outer]
                 if closed >= 0 and closed & SENSE == sense:
+                    add_edge(out, first, grown, arc, outer)
                     if field(closed, MARKER):
                         set_head(at, head, side, state)
                         set_dependent(at, word, closed)
-                    add_edge(out, first, grown, arc, outer, 0.0, weigh_marker(at, closed))
+                        weigh_marker(at, closed)
 
 
 @inlined
@@ -241,8 +236,7 @@ def _roots(at: Pass, head: int) -> None:
         sense = out.states[left] & SENSE
         if out.states[left] < 0 or at.chart.roots[head, field(sense, OWN_RELATION)] <= at.threshold:
             continue
-        weight, evidence = weigh_root(at, head, sense)
         for right in range(ranges[CLOSED, head, n, 0], ranges[CLOSED, head, n, 1]):
             if out.states[right] >= 0 and out.states[right] & SENSE == sense:
-                made = add_edge(out, first, sense, left, right, weight, evidence)
-                describe(at, made, ARC, head, -1, sense)
+                describe(at, add_edge(out, first, sense, left, right), ARC, head, -1, sense)
+                weigh_root(at, head, sense)

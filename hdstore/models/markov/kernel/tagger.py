@@ -17,11 +17,10 @@ from hdstore.models.markov.kernel.factors import (
     TAG,
     UPOS,
     Estimates,
-    Memo,
-    log_factor,
 )
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.parser.compiled import kernel, subroutine
+from hdstore.models.markov.kernel.tally import Tally, ask, settle
+from hdstore.parser.compiled import inlined, kernel, subroutine
 
 _NEGLIGIBLE = 1e-3
 # Columns of a word's options: P(lower-cased word | tag), P(word | tag), and P(tag | sentence).
@@ -40,50 +39,33 @@ class Lattice(NamedTuple):
 def tag_posteriors(
     estimates: Estimates,
     rows: Array,
-    memo: Memo,
+    tally: Tally,
     upos: Array,
     lattice: Lattice,
     beam: float,
     steps: Array,
     forward: Array,
     backward: Array,
+    logs: Array,
 ) -> bool:
     """Leaves each word the tags within `beam` of its best, likeliest first. False if it has none.
 
     `steps` is (words + 1, options, options, options), and the other two (words + 1, options,
-    options). `forward` comes as zeros.
+    options). `forward` comes as zeros. `logs` has room for options² × (options + 1).
     """
-    sizes, tags, options = lattice
-    words, event = len(sizes) - 1, memo.event
+    sizes, _, options = lattice
+    words = len(sizes) - 1
     for word in range(words + 1):
-        two_before, total = max(word - 2, -1), 0.0
-        event[HEAD_WORD] = word - 1
+        _weigh_steps(estimates, rows, tally, upos, lattice, word, forward, logs)
+        total = 0.0
         for second in range(sizes[word - 1]):
-            event[HEAD_TAG] = tags[word - 1, second]
-            event[HEAD_CHILD] = upos[event[HEAD_TAG]]
             for third in range(sizes[word]):
-                tag = event[TAG] = tags[word, third]
-                event[UPOS] = upos[tag]
-                emitted = -1.0  # until it is needed
-                event[PREVIOUS], step = -1, 0.0
-                for first in range(sizes[two_before]):
-                    so_far = forward[word - 1, first, second] if word else 1.0
-                    steps[word, first, second, third] = 0.0
-                    if so_far < _NEGLIGIBLE:
-                        continue
-                    if emitted < 0:
-                        emitted = options[word, third, EMISSION]
-                        if word < words:
-                            lexicon = options[word, third, LEXICON]
-                            emitted *= exp(
-                                log_factor(estimates, rows, memo, P_TAGGER_WORD, word, lexicon)
-                            )
-                    if event[PREVIOUS] != upos[tags[two_before, first]]:
-                        event[PREVIOUS] = upos[tags[two_before, first]]
-                        logprob = log_factor(estimates, rows, memo, P_TAGGER_UPOS, upos[tag], 0.0)
-                        if word < words:
-                            logprob += log_factor(estimates, rows, memo, P_TAGGER_TAG, tag, 0.0)
-                        step = exp(logprob) * emitted
+                first_log = _logs_at(lattice, second, third)
+                for first in range(sizes[max(word - 2, -1)]):
+                    so_far, step = forward[word - 1, first, second] if word else 1.0, 0.0
+                    if so_far >= _NEGLIGIBLE:
+                        step = exp(logs[first_log] + logs[first_log + 1 + first])
+                        step *= options[word, third, EMISSION]
                     steps[word, first, second, third] = step
                     forward[word, second, third] += so_far * step
                     total += so_far * step
@@ -112,6 +94,47 @@ def tag_posteriors(
     for word in range(words):
         _keep_likeliest(lattice, word, beam)
     return True
+
+
+@inlined
+def _logs_at(lattice: Lattice, second: int, third: int) -> int:
+    options: int = lattice.tags.shape[1]
+    return (second * options + third) * (options + 1)
+
+
+@inlined
+def _weigh_steps(
+    estimates: Estimates,
+    rows: Array,
+    tally: Tally,
+    upos: Array,
+    lattice: Lattice,
+    word: int,
+    forward: Array,
+    logs: Array,
+) -> None:
+    """For each state that ends at the word: the word's factor, then its tag's after each tag."""
+    (sizes, tags, options), event = lattice, tally.event
+    two_before, is_word = max(word - 2, -1), word < len(sizes) - 1
+    event[HEAD_WORD] = word - 1
+    for second in range(sizes[word - 1]):
+        event[HEAD_TAG] = tags[word - 1, second]
+        event[HEAD_CHILD] = upos[event[HEAD_TAG]]
+        for third in range(sizes[word]):
+            tag = event[TAG] = tags[word, third]
+            event[UPOS], of_word, is_reached = upos[tag], _logs_at(lattice, second, third), False
+            for first in range(sizes[two_before]):
+                if not word or forward[word - 1, first, second] >= _NEGLIGIBLE:
+                    event[PREVIOUS], place = upos[tags[two_before, first]], of_word + 1 + first
+                    logs[place], is_reached = 0.0, True
+                    ask(estimates, rows, tally, logs, place, P_TAGGER_UPOS, upos[tag])
+                    if is_word:
+                        ask(estimates, rows, tally, logs, place, P_TAGGER_TAG, tag)
+            logs[of_word] = 0.0
+            if is_reached and is_word:
+                lexicon = options[word, third, LEXICON]
+                ask(estimates, rows, tally, logs, of_word, P_TAGGER_WORD, word, lexicon)
+    settle(estimates, tally, logs)
 
 
 @subroutine
