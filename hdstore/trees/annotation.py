@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -57,6 +58,11 @@ class Sentence(NamedTuple):
 
 def parse_feats(feats: str | None) -> dict[str, str]:
     """`Case=Nom|sg` as `{"Case": "Nom", "2": "sg"}`: a value with no name goes by its place."""
+    return _parsed_feats(feats).copy()
+
+
+@lru_cache(maxsize=10_000)
+def _parsed_feats(feats: str | None) -> dict[str, str]:
     features: dict[str, str] = {}
     for place, feature in enumerate((feats or "").split("|"), start=1):
         name, equals, value = feature.partition("=")

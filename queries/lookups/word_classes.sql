@@ -1,6 +1,6 @@
 -- One row: a word of :words, a JSON array of [lower-cased text, shape] pairs, with its unknown-word
 -- classes from the widest to the narrowest: all words, its shape, and its last one to four letters.
-WITH given AS (
+WITH given AS MATERIALIZED ( -- or the JSON would be read again for each use
     SELECT
         json_extract(value, '$[0]') AS folded,
         json_extract(value, '$[1]') AS shape,

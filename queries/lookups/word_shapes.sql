@@ -1,6 +1,6 @@
 -- One row: a word of :words, a JSON array of [text, lower-cased text] pairs, with the two features
 -- that sort it into an unknown-word class. The caller lower-cases because SQLite knows ASCII only.
-WITH given AS (
+WITH given AS MATERIALIZED ( -- or the JSON would be read again for each use
     SELECT
         json_extract(value, '$[0]') AS text,
         json_extract(value, '$[1]') AS folded

@@ -47,6 +47,7 @@ class Lemmatizer:
         self._lemma = remember(self._find_lemma)
         self._shares = remember(self._read_shares)
         self._edits = remember(self._read_edits)
+        self._capitals = remember(self._weigh_capitals)
         self._subtag = remember(lambda xpos, feats: edits.subtag(xpos, parse_feats(feats)))
 
     def lemmas(self, words: Sequence[Word]) -> list[str | None]:
@@ -68,13 +69,15 @@ class Lemmatizer:
         else:
             in_lower_case = self._edited(folded, tag, subtag, chains)
         lemmas: dict[str, float] = {}
-        styles = list(self._shares(CAPITALS, tag, "", chains[CAPITALS][0])[0])
-        capitals = self._probabilities(CAPITALS, tag, "", chains[CAPITALS], styles)
-        for (_, style), q in capitals.items():
+        for (_, style), q in self._capitals(tag, chains[CAPITALS]).items():
             for lower, p in in_lower_case:
                 lemma = edits.capitalized(lower, style, word)
                 lemmas[lemma] = lemmas.get(lemma, 0) + p * q
         return self._best(lemmas, tag) or word
+
+    def _weigh_capitals(self, tag: str, chain: Chain) -> dict[Edit, float]:
+        styles = list(self._shares(CAPITALS, tag, "", chain[0])[0])
+        return self._probabilities(CAPITALS, tag, "", chain, styles)
 
     def _edited(
         self, folded: str, tag: str, subtag: str, chains: dict[str, Chain]
@@ -97,6 +100,8 @@ class Lemmatizer:
         ]
 
     def _best(self, lemmas: dict[str, float], tag: str) -> str | None:
+        if len(lemmas) == 1 and min(lemmas.values()) > 0:
+            return next(iter(lemmas))
         best, highest = None, 0.0
         for lemma, p in sorted(lemmas.items(), key=itemgetter(1), reverse=True):
             if p * self._greatest_bonus <= highest:

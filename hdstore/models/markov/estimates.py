@@ -18,7 +18,7 @@ from hdstore.models.markov.events import (
     bracket_depths,
 )
 from hdstore.models.markov.kernel import factors, fine
-from hdstore.models.markov.kernel.buckets import BUCKET, insert
+from hdstore.models.markov.kernel.buckets import BUCKET, WORD_ID, insert
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.levels import Level, are_for_dependencies, multiplier
 from hdstore.models.markov.shares import ShareViews
@@ -198,17 +198,23 @@ class EstimateCache:
         """
         ids = self._symbols.ids[self._symbols.phrases : -1]
 
-        def weigh(factor: int, outcomes: Array, values: Array, initial: int) -> None:
+        def weigh(factor: int, rows: Array, outcomes: Array, values: Array, initial: int) -> None:
             event = np.zeros(len(factors.COLUMNS), np.int64)
             event[factors.INITIAL] = initial
             factors.evaluate_tags(self.arrays, rows, factor, event, ids, outcomes, values)
 
-        weigh(factors.P_LEXICON, np.arange(len(lexicon)), lexicon, 0)
+        # An unknown word has no shares, so all are multiplied by the same weights.
+        known = np.flatnonzero(rows[:-1, WORD_ID] > 0)
+        values = np.vstack([lexicon[known], np.ones(len(self._symbols))])
+        tables = np.vstack([rows[known], _UNKNOWN, rows[-1]])
+        weigh(factors.P_LEXICON, tables, np.arange(len(values)), values, 0)
+        lexicon *= values[-1]
+        lexicon[known] = values[:-1]
         if not self._for_phrases:
             return np.empty((len(lexicon), 0))
         by_place = np.full((2, *lexicon.shape), 1 / len(CASINGS))
         for initial, values in enumerate(by_place):
-            weigh(factors.P_CASING, np.array(casings), values, initial)
+            weigh(factors.P_CASING, rows, np.array(casings), values, initial)
         by_place *= lexicon
         return by_place.swapaxes(0, 1)
 

@@ -87,8 +87,10 @@ class Block(NamedTuple):
 
     def __str__(self) -> str:
         """Its lines; `print` adds the blank one that ends it."""
-        rows = sorted(self.multiwords + self.words, key=lambda row: row.span[0])
-        return "".join(f"{line}\n" for line in (*self.comments, *map("\t".join, rows)))
+        rows = self.multiwords + self.words
+        if self.multiwords:
+            rows.sort(key=lambda row: row.span[0])
+        return "\n".join([*self.comments, *map("\t".join, rows), ""])
 
 
 def is_conllu(text: str) -> bool:

@@ -102,7 +102,9 @@ class Search:
         arc, cell = beams.arc * pairs, beams.cell * pairs**2
         chart = self._new_chart(n, arc, 0.0 if one_tree else _SELDOM * beams.arc)
         coarse = self._model, lattice, chart
-        weigh_relations(arrays, rows, self._relations, self._model, lattice, chart.evidence)
+        weigh_relations(
+            arrays, rows, self._tally, self._relations, self._model, lattice, chart.evidence
+        )
         if not (scale := eisner.fill_inside(*coarse)):
             return NO_PARSE
         if one_tree:
@@ -146,7 +148,7 @@ def _found(out: arc_items.Forest) -> Found:
     count, edges, _ = out.sizes.tolist()
     items = out.items[:count]
     forest = ArrayForest.scored(out.edges[:edges], out.weights[:edges], count, count - 1)
-    nodes = np.flatnonzero(items[:, arc_items.KIND] == eisner.ARC)
+    nodes = np.flatnonzero((items[:, arc_items.KIND] == eisner.ARC) & (forest.best > -np.inf))
     arcs = ArcForest(forest, nodes, items[nodes, : arc_items.KIND])
     return Found(
         arcs,

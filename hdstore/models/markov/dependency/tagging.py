@@ -68,7 +68,7 @@ class Tagger:
                 lexicon[word, self._labels != upos] = 0
         prior = symbols.prior[symbols.phrases :]
         count = min(_BEFORE_CASING, len(prior))
-        tag = np.sort(np.argpartition(-lexicon * prior, count - 1)[:, :count])
+        tag = np.sort(np.argpartition(lexicon * -prior, count - 1)[:, :count])
         word = np.indices(tag.shape)[0]
         ids = symbols.ids[symbols.phrases + tag]
         events = {"tag": ids, "upos": self._tags.upos[ids], "head_word": word}

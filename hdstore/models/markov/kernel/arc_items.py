@@ -18,7 +18,7 @@ from hdstore.models.markov.kernel.factors import Estimates
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.tagger import Lattice
 from hdstore.models.markov.kernel.tally import Tally, score_edges, settle
-from hdstore.parser.compiled import inlined
+from hdstore.parser.compiled import inlined, subroutine
 
 # A state is seven small numbers in one integer. Tags are options of the lattice, relations are
 # numbers, and a marker is its position + 1. The last two describe the next dependent.
@@ -149,3 +149,21 @@ def close_cell(at: Pass, plane: int, head: int, edge: int, first: int, last: int
                 if merit_of(at, head, item) < least:
                     out.states[item] = -1
     return best
+
+
+@subroutine
+def drop_dead_ends(out: Forest) -> None:
+    """Keeps the edges of whole trees, about a third, for the passes that follow. Spends `states`."""
+    is_used, edges, room, kept = out.states, out.edges, len(out.edges), 0
+    for item in range(out.sizes[0]):
+        is_used[item] = item == out.sizes[0] - 1
+    for edge in range(out.sizes[1] - 1, -1, -1):
+        for child in edges[edge, 1], edges[edge, 2]:
+            if child >= 0:
+                is_used[child] |= is_used[edges[edge, 0]]
+    for edge in range(out.sizes[1]):
+        item = edges[edge, 0]
+        edges[kept, 0], edges[kept, 1], edges[kept, 2] = item, edges[edge, 1], edges[edge, 2]
+        out.weights[kept], out.weights[room + kept] = out.weights[edge], out.weights[room + edge]
+        kept += is_used[item]
+    out.sizes[1] = kept

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hdstore.models.markov.kernel.buckets import WORD_ID, bucket_of, look_up
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.parser.compiled import inlined, kernel, subroutine
+from hdstore.parser.compiled import inlined, kernel
 
 # First come the factors that generate a word. Last come the ratios: each is the probability at its
 # first level, over that at its last.
@@ -90,14 +90,6 @@ def finish(estimates: Estimates, factor: int, turn: int, lowest: float) -> float
     return p / baseline
 
 
-@subroutine
-def factor_value(
-    estimates: Estimates, rows: Array, factor: int, event: Array, lowest: float
-) -> float:
-    begin(estimates, rows, factor, event, 0)
-    return finish(estimates, factor, 0, lowest)
-
-
 @kernel
 def evaluate(estimates: Estimates, rows: Array, factor: int, events: Array, values: Array) -> None:
     """Replaces each event's `lowest` probability, in `values`, with the factor's value."""
@@ -126,6 +118,11 @@ def evaluate_tags(
     phrases = values.shape[1] - len(tags)
     for word in range(len(values)):
         event[HEAD_WORD], event[OUTCOME] = word, outcomes[word]
-        for tag in range(phrases, values.shape[1]):
-            event[TAG] = tags[tag - phrases]
-            values[word, tag] = factor_value(estimates, rows, factor, event, values[word, tag])
+        for first in range(0, len(tags), AT_ONCE):
+            turns = min(AT_ONCE, len(tags) - first)
+            for turn in range(turns):
+                event[TAG] = tags[first + turn]
+                begin(estimates, rows, factor, event, turn)
+            for turn in range(turns):
+                tag = phrases + first + turn
+                values[word, tag] = finish(estimates, factor, turn, values[word, tag])

@@ -15,6 +15,7 @@ from hdstore.models.markov.kernel.arc_items import (
     add_edge,
     close_cell,
     describe,
+    drop_dead_ends,
     field,
     leeway_of,
     merit_of,
@@ -82,7 +83,10 @@ def build_forest(at: Pass) -> int:
     weigh_edges(at)
     if out.sizes[1] == len(out.edges):
         return OUT_OF_ROOM
-    return int(out.sizes[0]) if last > first and out.best[last] > -inf else NO_PARSE
+    if last == first or out.best[last] == -inf:
+        return NO_PARSE
+    drop_dead_ends(out)
+    return int(out.sizes[0])
 
 
 @subroutine
