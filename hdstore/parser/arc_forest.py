@@ -55,9 +55,7 @@ class ArcForest(NamedTuple):
         return [self._analysis(edges) for edges in np.split(found.edges, found.offsets[1:-1])]
 
     def _analysis(self, edges: Array) -> Analysis:
-        used = self.forest.edges[edges, 0]
-        places = np.searchsorted(self.nodes, used).clip(max=len(self.nodes) - 1)
-        arcs = self.arcs[places[self.nodes[places] == used]]
-        return Analysis(
-            arcs[np.argsort(arcs[:, DEPENDENT])], float(self.forest.weights[edges].sum())
-        )
+        is_used = np.zeros(len(self.forest.best), np.bool_)
+        is_used[self.forest.edges[edges, 0]] = True
+        arcs = self.arcs[is_used[self.nodes]]
+        return Analysis(arcs[arcs[:, DEPENDENT].argsort()], float(self.forest.weights[edges].sum()))

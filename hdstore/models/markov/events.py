@@ -8,6 +8,7 @@ before the next, so the phrase's length so far and its open brackets may be cond
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +48,7 @@ class Derivations:
 
 def bracket_depths(words: Iterable[str]) -> Integers:
     """How many brackets are open before each word, and after the last."""
-    return np.cumsum([0, *(BRACKETS.get(word, 0) for word in words)], dtype=np.int32)
+    return np.array([0, *map(BRACKETS.get, words, repeat(0))]).cumsum(dtype=np.int32)
 
 
 def select(events: Events, chosen: NDArray[np.bool_] | Integers) -> Events:

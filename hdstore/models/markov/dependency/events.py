@@ -32,7 +32,7 @@ MOST_DIFFERING = 3
 def punctuation_counts(words: Iterable[str]) -> Integers:
     """How many words with no letter or digit stand before each word, and before the end."""
     marks = (not word.isalnum() and not any(map(str.isalnum, word)) for word in words)
-    return np.cumsum([0, *marks], dtype=np.int32)
+    return np.array([0, *marks]).cumsum(dtype=np.int32)
 
 
 def dependency_events(trees: Derivations, tags: TagSet) -> Iterator[tuple[str, Events]]:

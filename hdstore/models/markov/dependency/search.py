@@ -98,7 +98,7 @@ class Search:
             return NO_PARSE
         n, words = len(rows) - 1, [self._estimates.token(one).folded for one in sentence.tokens]
         # Where words keep many tags the forest grows with their pairs, so it is pruned harder.
-        pairs = min(float(lattice.sizes[:n].mean()) ** 2, _MOST_NARROWING)
+        pairs = min((sum(lattice.sizes[:n].tolist()) / n) ** 2, _MOST_NARROWING)
         arc, cell = beams.arc * pairs, beams.cell * pairs**2
         chart = self._new_chart(n, arc, 0.0 if one_tree else _SELDOM * beams.arc)
         coarse = self._model, lattice, chart
@@ -148,7 +148,7 @@ def _found(out: arc_items.Forest) -> Found:
     count, edges, _ = out.sizes.tolist()
     items = out.items[:count]
     forest = ArrayForest.scored(out.edges[:edges], out.weights[:edges], count, count - 1)
-    nodes = np.flatnonzero((items[:, arc_items.KIND] == eisner.ARC) & (forest.best > -np.inf))
+    nodes = (items[:, arc_items.KIND] == eisner.ARC).nonzero()[0]
     arcs = ArcForest(forest, nodes, items[nodes, : arc_items.KIND])
     return Found(
         arcs,

@@ -47,7 +47,7 @@ class Tagger:
     def lattice(self, sentence: Sentence, rows: Array, beam: float) -> Lattice | None:
         """The tags that stay likely beside the neighbouring words; None if some word has none."""
         found = np.array([*map(self._options.__getitem__, _uses(sentence)), self._edge])
-        sizes = np.count_nonzero(found[:, :, EMISSION], axis=1)
+        sizes = (found[:, :, EMISSION] > 0).sum(axis=1)
         lattice = Lattice(sizes, found[:, :, 3].astype(np.int64), found)
         shape = len(found), OPTIONS, OPTIONS
         work = (

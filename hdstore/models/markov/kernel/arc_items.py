@@ -153,17 +153,25 @@ def close_cell(at: Pass, plane: int, head: int, edge: int, first: int, last: int
 
 @subroutine
 def drop_dead_ends(out: Forest) -> None:
-    """Keeps the edges of whole trees, about a third, for the passes that follow. Spends `states`."""
-    is_used, edges, room, kept = out.states, out.edges, len(out.edges), 0
+    """Keeps what is part of a whole tree, which is about a third, and numbers it anew."""
+    edges, room, items, kept = out.edges, len(out.edges), 0, 0
+    numbers = out.states  # which are no longer needed; 0 stands for unused, until it is numbered
     for item in range(out.sizes[0]):
-        is_used[item] = item == out.sizes[0] - 1
+        numbers[item] = item == out.sizes[0] - 1
     for edge in range(out.sizes[1] - 1, -1, -1):
         for child in edges[edge, 1], edges[edge, 2]:
             if child >= 0:
-                is_used[child] |= is_used[edges[edge, 0]]
+                numbers[child] |= numbers[edges[edge, 0]]
+    for item in range(out.sizes[0]):
+        for column in range(KIND + 1):
+            out.items[items, column] = out.items[item, column]
+        out.best[items], is_used = out.best[item], numbers[item]
+        numbers[item] = items if is_used else -1
+        items += is_used
     for edge in range(out.sizes[1]):
-        item = edges[edge, 0]
-        edges[kept, 0], edges[kept, 1], edges[kept, 2] = item, edges[edge, 1], edges[edge, 2]
+        for column in range(3):
+            item = edges[edge, column]
+            edges[kept, column] = numbers[item] if item >= 0 else -1
         out.weights[kept], out.weights[room + kept] = out.weights[edge], out.weights[room + edge]
-        kept += is_used[item]
-    out.sizes[1] = kept
+        kept += edges[kept, 0] >= 0
+    out.sizes[0], out.sizes[1] = items, kept
