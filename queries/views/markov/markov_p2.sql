@@ -26,7 +26,7 @@ SELECT
     context_id,
     outcome_id
 FROM markov_estimates
-WHERE NOT at_root AND +level IN (
+WHERE +level IN ( -- first, as the cheaper test
     SELECT own.id FROM markov_level AS own
     WHERE own.factor IN ('upos', 'tag', 'word', 'lexicon')
-);
+) AND NOT at_root;

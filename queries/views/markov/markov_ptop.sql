@@ -18,4 +18,7 @@ SELECT
     context_id,
     outcome_id
 FROM markov_estimates
-WHERE at_root AND factor IN ('upos', 'tag', 'word');
+WHERE +level IN (
+    SELECT own.id FROM markov_level AS own
+    WHERE own.factor IN ('upos', 'tag', 'word')
+) AND at_root;
