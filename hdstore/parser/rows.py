@@ -8,6 +8,8 @@ from hdstore.trees.heads import DependencyHeads, HeadFinder
 from hdstore.trees.tree import Tree
 from hdstore.trees.writing import conllu_block
 
+_NOTHING_GIVEN = (BLANK,) * 7  # between FORM and MISC
+
 
 def parsed_block(result: ParseResult, tree: Tree | None, finder: HeadFinder) -> Block:
     """The rows of one of the result's trees, or of none. A column that was given is kept."""
@@ -35,4 +37,6 @@ def _dependency_block(result: ParseResult, tree: Tree | None) -> Block:
 
 
 def _with_given_columns(parsed: Row, given: Row) -> Row:
+    if given == (parsed.id, parsed.form, *_NOTHING_GIVEN, parsed.misc):
+        return parsed
     return Row(*[new if old == BLANK else old for new, old in zip(parsed, given, strict=True)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import count
+from itertools import count, repeat
 from typing import Any, Final, NamedTuple, TypeVar
 
 from hdstore.errors import InputError
@@ -108,7 +108,15 @@ class Tree:
 
     def tag_nodes(self) -> list[Tree]:
         """The nodes that are tags, left to right."""
-        return [node for node in self.walk() if isinstance(node, Tree) and node.is_tag]
+        tags: list[Tree] = []
+        pending: list[Tree | str] = [self]
+        while pending:
+            if isinstance(node := pending.pop(), Tree):
+                if node.is_tag:
+                    tags.append(node)
+                else:
+                    pending += node.children[::-1]
+        return tags
 
     def arcs(self) -> list[Arc]:
         """Each word of a dependency tree with its relation and head, in order."""
@@ -119,23 +127,25 @@ class Tree:
         pending = [(node, 0) for node in reversed(self.children if is_whole else (self,))]
         while pending:
             node, parent = pending.pop()
-            if isinstance(node, str) or (node.is_tag and parent in positions):
+            if isinstance(node, str) or ((is_tag := node.is_tag) and parent in positions):
                 raise _not_dependencies()
-            if node.is_tag:
+            if is_tag:
                 tags.append((node, parent))
                 positions[parent] = len(tags)
             else:
-                pending.extend((child, len(phrases)) for child in reversed(node.children))
+                pending += zip(reversed(node.children), repeat(len(phrases)))
                 phrases.append((node.label, parent))
         if len(positions) != len(phrases):
             raise _not_dependencies()
         arcs = []
         for position, (tag, phrase) in enumerate(tags, start=1):
             relation, parent = phrases[phrase]
-            head = tag.annotation.governor
-            head = head if is_whole and head is not None else positions[parent]
-            word, said = str(tag.children[0]), (tag.lemma, tag.xpos, tag.features)
-            arcs.append(Arc(position, word, tag.label, relation, head, *said))
+            said, word = tag.annotation, str(tag.children[0])
+            head = said.governor if is_whole and said.governor is not None else positions[parent]
+            features = parse_feats(said.feats)
+            arcs.append(
+                Arc(position, word, tag.label, relation, head, said.lemma, said.xpos, features)
+            )
         return arcs
 
     def phrases(self, heads: Callable[[str, tuple[str, ...]], int] | None = None) -> list[Phrase]:

@@ -114,7 +114,10 @@ def conllu_block(
         rows = _phrase_structure_rows(tree, finder)
     block = Block(1, [], rows, [])
     if like is not None:
-        rows = [row._replace(misc=old.misc) for row, old in zip(rows, like.words, strict=True)]
+        rows = [
+            row if row.misc == old.misc else row._replace(misc=old.misc)
+            for row, old in zip(rows, like.words, strict=True)
+        ]
         block = Block(1, list(like.comments), rows, like.multiwords)
     said = block.metadata
     if name is not None and name != said.get("sent_id"):

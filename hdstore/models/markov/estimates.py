@@ -266,15 +266,17 @@ class EstimateCache:
 
 def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, ...]:
     """The fields of `factors.Estimates` that describe the levels."""
-    contexts = [
-        [
-            multiplier(name) * (name in level.features)
-            for name in factors.COLUMNS[: factors.HEAD_WORD]
-        ]
-        + [level.seed, level.lexical]
-        for factor in factors.FACTORS
-        for level in levels.get(factor, ())
-    ]
+    contexts: list[tuple[int, ...]] = []
+    terms: list[tuple[int, int]] = []
+    for factor in factors.FACTORS:
+        below: set[str] = set()
+        for level in reversed(levels.get(factor, ())):
+            first = len(terms)
+            for name in sorted(below.symmetric_difference(level.features)):
+                sign = -1 if name in below else 1
+                terms.append((factors.COLUMNS.index(name), sign * multiplier(name)))
+            below = set(level.features)
+            contexts.append((first, len(terms), level.seed, level.lexical))
     events = [
         [multiplier(f"{factor} {name}") * (name in used) for name in factors.COLUMNS]
         for factor in factors.FACTORS
@@ -283,4 +285,4 @@ def _level_arrays(levels: dict[str, list[Level]]) -> tuple[Array, ...]:
     firsts = np.cumsum([0, *(len(levels.get(factor, ())) for factor in factors.FACTORS)])
     mixers = [multiplier(name) for name in ("given", "word", "outcome", "share")]
     probes = np.zeros((factors.AT_ONCE, max(map(len, levels.values())), 4), np.int64)
-    return firsts, *map(np.array, (contexts, events, mixers)), probes
+    return firsts, *map(np.array, (contexts, terms, events, mixers)), probes

@@ -30,6 +30,7 @@ LABEL, ABOVE, HEAD_CHILD, HEAD_TAG, SIDE, PREVIOUS, REACH, BRACKETS = range(8)
 SIBLING, TAG, INITIAL, UPOS, EARLIER, PUNCTUATION, HEAD_WORD, OUTCOME = range(8, 16)
 
 AT_ONCE = 128  # factors that may be begun before the first is finished
+_FIRST_TERM, _END_OF_TERMS, _SEED, _IS_LEXICAL = range(4)  # columns of a level
 # Columns of a probe: one level's two keys, and the bucket of each.
 _CONTEXT, _CONTEXT_BUCKET, _EVENT, _EVENT_BUCKET = range(4)
 
@@ -38,7 +39,10 @@ class Estimates(NamedTuple):
     keys: Array  # hash tables of shares and weights, as `buckets` lays them out
     values: Array  # the same memory as floats
     levels: Array  # (factors + 1,) where each factor's levels begin
-    contexts: Array  # (levels, features + 2) the features' multipliers, a seed, 1 if lexical
+    contexts: Array  # (levels, 4) each factor's from its last level up
+    terms: (
+        Array  # (_, 2) a column and its multiplier: all that a level's key adds to the last one's
+    )
     events: Array  # (factors, columns) multipliers for all that a factor depends on
     mixers: Array  # (4,) multipliers for the given word, the generated word, the outcome, a share
     probes: Array  # (AT_ONCE, a factor's levels, 4) room for the factors that were begun
@@ -59,12 +63,14 @@ def begin(estimates: Estimates, rows: Array, factor: int, event: Array, turn: in
     else:
         word = -1
         outcome = event[OUTCOME] * mixers[2] + mixers[3]
-    first = estimates.levels[factor]
+    first, features = estimates.levels[factor], 0
     for step in range(estimates.levels[factor + 1] - first):
-        key = estimates.contexts[first + step, HEAD_WORD]
-        for feature in range(HEAD_WORD):
-            key += estimates.contexts[first + step, feature] * event[feature]
-        given = event[HEAD_WORD] if estimates.contexts[first + step, HEAD_WORD + 1] else -1
+        level = estimates.contexts[first + step]
+        term = level[_FIRST_TERM]
+        while term < level[_END_OF_TERMS]:  # too few for the vector code that a range would get
+            features += estimates.terms[term, 1] * event[estimates.terms[term, 0]]
+            term += 1
+        key, given = features + level[_SEED], event[HEAD_WORD] if level[_IS_LEXICAL] else -1
         key += rows[given, WORD_ID] * mixers[0]
         of_context = bucket_of(keys, rows, given, key)
         of_event = bucket_of(keys, rows, given if given >= 0 else word, key + outcome)
@@ -78,12 +84,11 @@ def finish(estimates: Estimates, factor: int, turn: int, lowest: float) -> float
     """The factor's value. `lowest` is the probability that its last level backs off to."""
     keys, values = estimates.keys, estimates.values
     p, baseline = lowest, 1.0
-    last = estimates.levels[factor + 1] - estimates.levels[factor] - 1
-    for step in range(last, -1, -1):
+    for step in range(estimates.levels[factor + 1] - estimates.levels[factor]):
         probe = estimates.probes[turn, step]
         p *= look_up(keys, values, probe[_CONTEXT_BUCKET], probe[_CONTEXT], 1.0)
         p += look_up(keys, values, probe[_EVENT_BUCKET], probe[_EVENT], 0.0)
-        if step == last and factor >= BY_MARKER:
+        if step == 0 and factor >= BY_MARKER:
             if p <= 0:
                 return 1.0  # what was never seen at all is evidence of nothing
             baseline = p
