@@ -25,7 +25,7 @@ from hdstore.trees.annotation import NO_ANNOTATION, Annotation
 from hdstore.trees.dependencies import dependency_tree
 from hdstore.trees.tree import Arc, Tree
 
-DEFAULT_BEAMS = Beams(tag=0.04, arc=1.3e-3, cell=8e-5)
+DEFAULT_BEAMS = Beams(tag=0.06, arc=1.3e-3, cell=8e-5)
 FAST_BEAMS = Beams(tag=0.1, arc=1e-2, cell=1.5e-3)
 # The k best are to be the likeliest under the model alone, which the evidence would prune.
 _FOR_K_BEST = 10.0

@@ -31,8 +31,9 @@ from hdstore.parser.results import Sentence
 from hdstore.parser.vectors import aligned
 
 _RELATION_SLOTS = 8_191  # a prime
+_FIRST_CELLS = 1 << 22  # so that the chart seldom has to move to fresh pages
 _MAX_EDGES = 3_200_000
-_MOST_NARROWING = 3.0
+_MOST_NARROWING = 4.0
 _SELDOM = 16.0  # times the beam for arcs: see `eisner.Chart`
 _WIDER = (1.0, 10.0, 1e3, 1e7)
 
@@ -75,7 +76,7 @@ class Search:
             *(int(symbols.ids[symbols.root]), np.array([settings[name] for name in names])),
             *(tags.is_marker, tags.features, REACHES, MOST_PUNCTUATION, MOST_DIFFERING),
         )
-        self._cells = np.empty(0, np.float32)
+        self._cells = aligned(_FIRST_CELLS)
         self._room = _new_room(_MAX_EDGES)
 
     def forest(self, sentence: Sentence, beams: Beams) -> Found | None:
