@@ -170,7 +170,7 @@ class EstimateCache:
         """The factor's value for each event, whose words are positions in `rows`."""
         ids = (one for name in _PHRASE_FEATURES for one in np.ravel(events.get(name, 0)).tolist())
         self.cover(ids, rows)
-        matrix = np.zeros((len(events["outcome"]), len(factors.COLUMNS)), np.int64)
+        matrix = np.zeros((len(events["outcome"]), len(factors.COLUMNS)), np.int32)
         for index, name in enumerate(factors.COLUMNS):
             if name in events:
                 matrix[:, index] = events[name]
@@ -251,9 +251,9 @@ class EstimateCache:
         sizes = (np.bincount(table, minlength=len(ids)) / _ENTRIES_A_BUCKET).astype(int) + 1
         tables = np.column_stack([ids, self._used + np.cumsum(sizes) - sizes, sizes])
         end = self._used + int(sizes.sum())
-        self._reserve(end + len(keys) + 1)  # however far they spill
+        self._reserve(end + len(keys))  # however far they spill
         last = insert(self.arrays.keys, self.arrays.values, tables, table, keys, values)
-        self._used = max(end, last + 2)  # a look-up goes on past a full bucket
+        self._used = max(end, last + 1)
         return list(map(tuple, tables.tolist()))
 
     def _reserve(self, buckets: int) -> None:

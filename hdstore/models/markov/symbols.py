@@ -56,6 +56,8 @@ def _unary_order(phrases: list[int], counts: dict[tuple[int, int], float]) -> li
 
     The parser applies unary rules in this order only, which keeps its forests free of cycles.
     """
+    if not counts:
+        return phrases
     uses = np.array([[counts.get((parent, child), 0.0) for child in phrases] for parent in phrases])
     np.fill_diagonal(uses, 0)
     left = list(range(len(phrases)))

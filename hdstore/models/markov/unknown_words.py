@@ -42,14 +42,15 @@ class WordClasses:
         rows = self._connection.execute(LOOKUPS["words"], {"words": as_json(chains)})
         known = {word: (word_id, weight) for word, word_id, weight in rows}
         self._views.check("markov_words", [weight for _, weight in known.values()])
-        ids, probabilities = [], []
+        found = []
         for word in words:
-            name = next(name for name in reversed(chains[word]) if name in self._classes)
+            name = next(filter(self._classes.__contains__, reversed(chains[word])))
             of_class, unknown = self._classes[name]
-            word_id, weight = known.get(word, (-1, unknown))
-            ids.append(word_id)
-            probabilities.append(of_class * weight)
-        return ids, np.array(probabilities)
+            found.append((of_class, *known.get(word, (-1, unknown))))
+        of_classes, ids, weights = zip(*found, strict=True)
+        probabilities = np.array(of_classes)
+        probabilities *= np.array(weights)[:, None]
+        return list(ids), probabilities
 
     def _read(self, names: set[str]) -> None:
         parameters = {"words": as_json(names)}
