@@ -1,4 +1,4 @@
-"""Loops over whole vectors of floats, at flat positions in contiguous arrays, for kernels.
+"""Operations on whole vectors, at flat positions in contiguous arrays, for kernels.
 
 Rows of latent states or of relations are too short for the compiler's own vectorized loops, which
 run 32 floats at a time and finish one by one.

@@ -236,6 +236,37 @@ def test_what_the_search_remembers_changes_nothing(store, opened, monkeypatch):
     assert opened(store.database)[0].marginals(sentences[::-1])[::-1] == remembering
 
 
+def test_a_search_that_runs_out_of_room_leaves_nothing_to_the_next(store, opened):
+    long = Sentence(
+        tuple(
+            [
+                "the",
+                "eel",
+                "of",
+                "the",
+                "pond",
+                "eats",
+                "coots",
+                "of",
+                "the",
+                "reeds",
+                "with",
+                "the",
+                "spear",
+            ]
+        )
+    )
+    short = Sentence(("eels", "eat", "coots"))
+    (due,) = opened(store.database)[0].marginals([short])
+    model = opened(store.database)[0]
+    model.marginals([long])
+    for edges in range(1, 150):
+        model._search._room = search._new_room(edges)
+        assert model._search.forest(long, Beams(1e-4, 1e-5, 1e-7)) is None
+        model._search._room = search._new_room(10_000)
+        assert model.marginals([short]) == [due]
+
+
 @pytest.mark.parametrize("length", [1, 2, 400])
 def test_any_words_get_a_tree_with_one_root(store, length):
     words = Random(length).choices(

@@ -151,8 +151,5 @@ def _found(out: arc_items.Forest) -> Found:
     forest = ArrayForest.scored(out.edges[:edges], out.weights[:edges], count, count - 1)
     nodes = (items[:, arc_items.KIND] == eisner.ARC).nonzero()[0]
     arcs = ArcForest(forest, nodes, items[nodes, : arc_items.KIND])
-    return Found(
-        arcs,
-        forest._replace(weights=out.weights[len(out.edges) :][:edges], best=out.best[:count]),
-        items,
-    )
+    with_evidence = out.weights[len(out.edges) :][:edges]
+    return Found(arcs, forest._replace(weights=with_evidence, best=out.best[:count]), items)

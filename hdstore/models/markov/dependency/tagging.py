@@ -31,6 +31,7 @@ class Tagger:
         self._labels = np.array(symbols.labels[symbols.phrases :], object)
         # (OPTIONS, 4) the columns of a lattice's options, then the tag's id
         self._options: dict[_Use, Array] = {}
+        self._logs = np.empty(OPTIONS**2 * (OPTIONS + 1))
         self._edge = np.zeros((OPTIONS, 4))
         self._edge[0, EMISSION] = 1.0
 
@@ -50,12 +51,7 @@ class Tagger:
         sizes = (found[:, :, EMISSION] > 0).sum(axis=1)
         lattice = Lattice(sizes, found[:, :, 3].astype(np.int64), found)
         shape = len(found), OPTIONS, OPTIONS
-        work = (
-            np.empty((*shape, OPTIONS)),
-            np.zeros(shape),
-            np.empty(shape),
-            np.empty(OPTIONS**2 * (OPTIONS + 1)),
-        )
+        work = np.empty((*shape, OPTIONS)), np.zeros(shape), np.empty(shape), self._logs
         given = self._estimates.arrays, rows, self._tally, self._tags.upos, lattice, beam
         return lattice if tag_posteriors(*given, *work) else None
 

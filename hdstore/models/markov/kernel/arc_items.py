@@ -86,7 +86,7 @@ def posteriors_at(at: Pass, plane: int, head: int, edge: int) -> int:
 def add_edge(out: Forest, first: int, state: int, left: int, right: int) -> int:
     """Adds an edge to the item from `first` on that has this state, and makes it if need be.
 
-    Returns the item. Once the room is full, -1: what is then written to the last one is lost.
+    Returns the item. In a full room, which is given up, that is -1, and it may still be written to.
     """
     if max(out.sizes[0], out.sizes[1]) == len(out.edges):
         out.sizes[1] = len(out.edges)

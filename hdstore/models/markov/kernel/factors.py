@@ -40,9 +40,7 @@ class Estimates(NamedTuple):
     values: Array  # the same memory as floats
     levels: Array  # (factors + 1,) where each factor's levels begin
     contexts: Array  # (levels, 4) each factor's from its last level up
-    terms: (
-        Array  # (_, 2) a column and its multiplier: all that a level's key adds to the last one's
-    )
+    terms: Array  # (_, 2) a column and its multiplier, by which a level differs from the one below
     events: Array  # (factors, columns) multipliers for all that a factor depends on
     mixers: Array  # (4,) multipliers for the given word, the generated word, the outcome, a share
     probes: Array  # (AT_ONCE, a factor's levels, 4) room for the factors that were begun

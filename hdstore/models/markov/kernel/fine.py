@@ -89,16 +89,16 @@ def lexicalize(
         first, first_edge = sizes[0], sizes[1]
         out.node_items[node, 0] = first
         if pruned.nodes[node, END] == start + 1 and words.tags[start, symbol] > 0:
-            _add(out, sizes, first, node, start, symbol, -1, -1, -1)
+            _add(out, sizes, first, node, (start, symbol, -1), -1, -1)
             out.weights[sizes[1] - 1] = log(words.tags[start, symbol])
         event[LABEL], event[ABOVE] = ids[symbol], ids[pruned.nodes[node, PARENT]]
         for edge in range(pruned.nodes[node, FIRST_EDGE], pruned.nodes[node, LAST_EDGE]):
             continued, beside = pruned.edges[edge, 0], pruned.edges[edge, 1]
             state = pruned.nodes[continued, STATE]
             sibling = pruned.nodes[beside, SYMBOL] if beside >= 0 else -1
-            others = (
-                (out.node_items[beside, 0], out.node_items[beside, 1]) if beside >= 0 else (-1, 0)
-            )
+            others = range(-1, 0)  # no sibling
+            if beside >= 0:
+                others = range(out.node_items[beside, 0], out.node_items[beside, 1])
             for item in range(out.node_items[continued, 0], out.node_items[continued, 1]):
                 if not out.usable[item]:
                     continue
@@ -108,20 +108,11 @@ def lexicalize(
                     child = pruned.nodes[continued, SYMBOL]
                 event[HEAD_WORD], event[HEAD_TAG] = position, ids[tag]
                 event[HEAD_CHILD] = ids[child]
-                for other in range(*others):
+                head = position, tag, -1 if complete else child
+                for other in others:
                     if other >= 0 and not out.usable[other]:
                         continue
-                    _add(
-                        out,
-                        sizes,
-                        first,
-                        node,
-                        position,
-                        tag,
-                        -1 if complete else child,
-                        item,
-                        other,
-                    )
+                    _add(out, sizes, first, node, head, item, other)
                     if state == COMPLETE:
                         _weigh(estimates, words, out, sizes, P_HEAD, ids[child])
                     # A unary rule stops on both sides at once.
@@ -143,7 +134,7 @@ def lexicalize(
     event[HEAD_WORD] = -1
     first, first_edge = sizes[0], sizes[1]
     for item in range(out.node_items[0, 0], out.node_items[0, 1]):
-        _add(out, sizes, first, -1, -1, -1, -1, item, -1)
+        _add(out, sizes, first, -1, (-1, -1, -1), item, -1)
         _dependent(estimates, words, ids, out, sizes, item, pruned.nodes[0, SYMBOL])
     return sizes[1] - first_edge if _score(estimates, out, sizes, first_edge) else OUT_OF_ROOM
 
@@ -224,9 +215,7 @@ def _add(
     sizes: Array,
     first: int,
     node: int,
-    position: int,
-    tag: int,
-    child: int,
+    head: tuple[int, int, int],
     continued: int,
     sibling: int,
 ) -> None:
@@ -234,8 +223,7 @@ def _add(
     if max(sizes[0], sizes[1]) == len(out.edges):
         sizes[1] = len(out.edges)
         return
-    items = out.items
-    item = first
+    items, item, (position, tag, child) = out.items, first, head
     while item < sizes[0] and not (
         items[item, POSITION] == position
         and items[item, ITEM_TAG] == tag

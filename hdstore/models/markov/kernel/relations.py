@@ -11,7 +11,7 @@ from hdstore.models.markov.kernel.eisner import ROOT, CoarseModel, evidence_at
 from hdstore.models.markov.kernel.factors import Estimates
 from hdstore.models.markov.kernel.layout import Array
 from hdstore.models.markov.kernel.tagger import POSTERIOR, Lattice
-from hdstore.models.markov.kernel.tally import Tally, ask, settle
+from hdstore.models.markov.kernel.tally import Tally, ask, forget, settle
 from hdstore.parser.compiled import kernel, subroutine
 from hdstore.parser.vectors import set_scaled
 
@@ -44,6 +44,7 @@ def weigh_relations(
 ) -> None:
     """Fills a chart's `evidence`, in which each tag counts by its posterior."""
     width, size = len(model.relations), memo.ratios[0].size
+    forget(tally)
     for word in range(len(lattice.sizes) - 1):
         for option in range(lattice.sizes[word]):
             tag = lattice.tags[word, option]

@@ -44,6 +44,7 @@ from hdstore.models.markov.kernel.eisner import (
     evidence_at,
 )
 from hdstore.models.markov.kernel.layout import NO_PARSE, OUT_OF_ROOM
+from hdstore.models.markov.kernel.tally import forget
 from hdstore.parser.compiled import inlined, kernel, subroutine
 
 
@@ -52,6 +53,7 @@ def build_forest(at: Pass) -> int:
     """Fills `at.out`, whose `ranges` and `senses` come as zeros. Returns its number of items."""
     out, n = at.out, len(at.lattice.sizes) - 1
     out.sizes[0] = out.sizes[1] = out.sizes[2] = 0
+    forget(at.tally)
     for word in range(n):
         _weigh_senses(at, word)
     for length in range(n):

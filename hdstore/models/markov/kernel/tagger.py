@@ -19,7 +19,7 @@ from hdstore.models.markov.kernel.factors import (
     Estimates,
 )
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.models.markov.kernel.tally import Tally, ask, settle
+from hdstore.models.markov.kernel.tally import Tally, ask, forget, settle
 from hdstore.parser.compiled import inlined, kernel, subroutine
 
 _NEGLIGIBLE = 1e-3
@@ -55,16 +55,17 @@ def tag_posteriors(
     """
     sizes, _, options = lattice
     words = len(sizes) - 1
+    forget(tally)
     for word in range(words + 1):
         _weigh_steps(estimates, rows, tally, upos, lattice, word, forward, logs)
         total = 0.0
         for second in range(sizes[word - 1]):
             for third in range(sizes[word]):
-                first_log = _logs_at(lattice, second, third)
+                of_word = _logs_at(lattice, second, third)
                 for first in range(sizes[max(word - 2, -1)]):
                     so_far, step = forward[word - 1, first, second] if word else 1.0, 0.0
                     if so_far >= _NEGLIGIBLE:
-                        step = exp(logs[first_log] + logs[first_log + 1 + first])
+                        step = exp(logs[of_word] + logs[of_word + 1 + first])
                         step *= options[word, third, EMISSION]
                     steps[word, first, second, third] = step
                     forward[word, second, third] += so_far * step

@@ -29,7 +29,7 @@ _BEGUN, _FINISHED, _TERMS = range(3)
 
 
 class Tally(NamedTuple):
-    """Each factor that has to be computed gets the next number."""
+    """Each factor that has to be computed gets the next number, and the latest are remembered."""
 
     event: Array  # (columns,) the event at hand
     numbers: Array  # (_REMEMBERED, 2) a hash table: an event's key, and its factor's number
@@ -54,8 +54,10 @@ class Tally(NamedTuple):
 
 @inlined
 def forget(tally: Tally) -> None:
-    """Makes every remembered factor too old. Nothing may be waiting."""
-    tally.counts[_BEGUN] = tally.counts[_FINISHED] = tally.counts[_BEGUN] + _REMEMBERED
+    """Each pass begins with this, so that nothing is left to it by the last sentence."""
+    counts = tally.counts
+    counts[_BEGUN] = counts[_FINISHED] = counts[_BEGUN] + _REMEMBERED
+    counts[_TERMS] = 0
 
 
 @inlined
