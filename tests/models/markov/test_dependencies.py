@@ -236,26 +236,8 @@ def test_what_the_search_remembers_changes_nothing(store, opened, monkeypatch):
     assert opened(store.database)[0].marginals(sentences[::-1])[::-1] == remembering
 
 
-def test_a_search_that_runs_out_of_room_leaves_nothing_to_the_next(store, opened):
-    long = Sentence(
-        tuple(
-            [
-                "the",
-                "eel",
-                "of",
-                "the",
-                "pond",
-                "eats",
-                "coots",
-                "of",
-                "the",
-                "reeds",
-                "with",
-                "the",
-                "spear",
-            ]
-        )
-    )
+def test_a_search_may_run_out_of_room_at_any_edge(store, opened):
+    long = Sentence(("the", "eel", "of", "the", "pond", "eats", "coots", "with", "the", "spear"))
     short = Sentence(("eels", "eat", "coots"))
     (due,) = opened(store.database)[0].marginals([short])
     model = opened(store.database)[0]

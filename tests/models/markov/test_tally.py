@@ -7,7 +7,7 @@ import pytest
 
 from hdstore.models.markov.kernel import factors
 from hdstore.models.markov.kernel.buckets import BUCKET, bucket_of, insert, look_up
-from hdstore.models.markov.kernel.tally import Tally, ask, score_edges, settle
+from hdstore.models.markov.kernel.tally import Tally, ask, forget, score_edges, settle
 from hdstore.parser.compiled import kernel
 
 
@@ -19,6 +19,8 @@ def look_up_each(keys, values, rows, table, key, found):
 
 @kernel
 def ask_each(estimates, rows, tally, factor, events, places, powers, sums):
+    ask(estimates, rows, tally, sums, 0, factor, events[0, factors.OUTCOME])  # never settled
+    forget(tally)
     for at in range(len(events)):
         for column in range(events.shape[1]):
             tally.event[column] = events[at, column]
