@@ -19,7 +19,7 @@ def look_up_each(keys, values, rows, table, key, found):
 
 @kernel
 def ask_each(estimates, rows, tally, factor, events, places, powers, sums):
-    ask(estimates, rows, tally, sums, 0, factor, events[0, factors.OUTCOME])  # never settled
+    ask(estimates, rows, tally, sums, 0, factor, events[0, factors.OUTCOME], 0.5)  # never settled
     forget(tally)
     for at in range(len(events)):
         for column in range(events.shape[1]):
