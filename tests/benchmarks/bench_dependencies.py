@@ -16,7 +16,7 @@ from statistics import median
 from tests.benchmarks.harness import HDSTORE, Row, hdstore, run
 
 UDPIPE = (sys.executable, Path(__file__).with_name("udpipe_peer.py"))
-ROUNDS = 7
+ROUNDS = 11
 FIGURES = {"upos": "UPOS", "features": "features", "lemmas": "lemmas", "uas": "UAS", "las": "LAS"}
 
 # What UDPipe 1's manual gives for UD 2.5: UPOS, features and lemmas, and then LAS from raw text.
