@@ -1,3 +1,4 @@
+import gc
 import gzip
 import json
 import random
@@ -306,3 +307,22 @@ def test_real_trees_are_sound_and_their_originals_read_back(make_database, share
     assert check(database) == []
     again = make_database("\n".join(export(database, original=True)), held_out=True)
     assert list(export(again)) == list(export(database)) != []
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["(S (NP (NN moss)) (VP (VBZ grows)))", "1\tmoss\tmoss\tNOUN\t_\t_\t0\troot\t_\t_\n"],
+    ids=["phrases", "dependencies"],
+)
+def test_a_load_leaves_no_cycles_to_the_collector_that_it_pauses(make_database, tmp_path, text):
+    database = make_database()
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        load(database, write(tmp_path / "moss.txt", text))
+        gc.collect()
+        left = {type(one) for one in gc.garbage if str(type(one).__module__).startswith("hdstore")}
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+    assert left == set()

@@ -1,7 +1,8 @@
 """Symbols: labels with the marks that tell their uses apart (Klein and Manning 2003)."""
 
 import re
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 from sqlite3 import Connection
 from typing import NamedTuple
 
@@ -26,6 +27,9 @@ class _Mark(NamedTuple):
     values: frozenset[str]
 
 
+_MarksFor = Callable[[str], list[_Mark]]
+
+
 def shipped_marks() -> list[tuple[object, ...]]:
     """The rows of `markov_mark` that a store starts with."""
     lines = (DATA / "english.marks").read_text(encoding="utf-8").splitlines()
@@ -39,24 +43,27 @@ class Marks:
     def __init__(self, connection: Connection) -> None:
         rows = connection.execute("SELECT name, labels, test, items FROM markov_mark ORDER BY id")
         marks = [_mark(*map(str, row)) for row in rows.fetchall()]
-        self._marks_for = cache(
+        marks_for = cache(
             lambda label: [one for one in marks if label != ROOT and one.labels.fullmatch(label)]
         )
-        self.phrase_symbol = lru_cache(_CACHED_SYMBOLS)(self._phrase_symbol)
-        self.tag_symbol = lru_cache(_CACHED_SYMBOLS)(self._tag_symbol)
+        # Cached methods would make a cycle, and a load runs with the collector paused.
+        self.phrase_symbol = lru_cache(_CACHED_SYMBOLS)(partial(_phrase_symbol, marks_for))
+        self.tag_symbol = lru_cache(_CACHED_SYMBOLS)(partial(_tag_symbol, marks_for))
 
-    def _phrase_symbol(self, label: str, children: tuple[str, ...]) -> Symbol:
-        marks = (
-            mark.name
-            for mark in self._marks_for(label)
-            if mark.test == ("lacks" if mark.values.isdisjoint(children) else "has")
-        )
-        return Symbol(label, " ".join(marks), is_tag=False)
 
-    def _tag_symbol(self, tag: str, folded_word: str, parent: str) -> Symbol:
-        tested = {"word": folded_word, "under": parent}
-        marks = (one.name for one in self._marks_for(tag) if tested.get(one.test) in one.values)
-        return Symbol(tag, " ".join(marks), is_tag=True)
+def _phrase_symbol(marks_for: _MarksFor, label: str, children: tuple[str, ...]) -> Symbol:
+    marks = (
+        mark.name
+        for mark in marks_for(label)
+        if mark.test == ("lacks" if mark.values.isdisjoint(children) else "has")
+    )
+    return Symbol(label, " ".join(marks), is_tag=False)
+
+
+def _tag_symbol(marks_for: _MarksFor, tag: str, folded_word: str, parent: str) -> Symbol:
+    tested = {"word": folded_word, "under": parent}
+    marks = (one.name for one in marks_for(tag) if tested.get(one.test) in one.values)
+    return Symbol(tag, " ".join(marks), is_tag=True)
 
 
 def _mark(name: str, labels: str, test: str, items: str) -> _Mark:
