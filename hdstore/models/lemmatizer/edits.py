@@ -13,8 +13,8 @@ from itertools import zip_longest
 START, END, CAPITALS = "start", "end", "capitals"
 LOWER, KEPT, TITLE, UPPER = "lower", "kept", "title", "upper"
 
-_PREFIX_LETTERS = 3
-_SUFFIX_LETTERS = 5
+_PREFIXES = [slice(letters) for letters in (1, 2, 3)]
+_SUFFIXES = [slice(-letters, None) for letters in (1, 2, 3, 4, 5)]
 _LONGEST_ALIGNED = 200  # aligning takes quadratic time
 
 Edit = tuple[str, str]  # what is removed and what is added; for capitals, '' and their style
@@ -38,8 +38,8 @@ def contexts(word: str, opens_sentence: bool) -> dict[str, Chain]:
     folded = fold(word)
     style = _style_of(word)
     return {
-        START: ("", *(folded[:n] for n in range(1, min(len(word), _PREFIX_LETTERS) + 1))),
-        END: ("", *(folded[-n:] for n in range(1, min(len(word), _SUFFIX_LETTERS) + 1))),
+        START: ("", *map(folded.__getitem__, _PREFIXES[: len(word)])),
+        END: ("", *map(folded.__getitem__, _SUFFIXES[: len(word)])),
         CAPITALS: (style, f"{style} {'first' if opens_sentence else 'later'}"),
     }
 

@@ -28,6 +28,8 @@ _SHARES = """
     SELECT removed, added, share, weight FROM edit_shares
     WHERE part = ? AND tag = ? AND subtag = ? AND context = ?
 """
+# Most words have no rows to choose between, and this is the quicker way to find that out.
+_SEEN = "SELECT lemma, word = ? FROM word_lemmas WHERE folded = ? AND tag = ? LIMIT 2"
 _BONUS = "SELECT bonus FROM known_lemmas WHERE lemma = ? AND tag = ? LIMIT 1"
 
 Word = tuple[str, str, str | None, str | None, bool]  # form, UPOS, XPOS, features, is it first?
@@ -59,8 +61,10 @@ class Lemmatizer:
     ) -> str:
         word, subtag = normalize(form), self._subtag(xpos, feats)
         folded = edits.fold(word)
-        asked = {"folded": folded, "tag": tag, "word": word, "subtag": subtag}
-        seen = self._execute(query_text("lookups/commonest_lemma"), asked).fetchall()
+        seen = self._execute(_SEEN, (word, folded, tag)).fetchall()
+        if len(seen) > 1:
+            asked = {"folded": folded, "tag": tag, "word": word, "subtag": subtag}
+            seen = self._execute(query_text("lookups/commonest_lemma"), asked).fetchall()
         if seen and seen[0][1]:
             return str(seen[0][0])
         chains = edits.contexts(word, opens_sentence)
@@ -85,6 +89,8 @@ class Lemmatizer:
         def within_reach(part: str, affixes: list[str]) -> list[tuple[Edit, float]]:
             known = self._edits(part, tag)
             possible = [edit for affix in affixes if affix in known for edit in known[affix]]
+            if possible == [NO_EDIT[part]]:
+                return [(NO_EDIT[part], 1.0)]
             found = self._probabilities(part, tag, subtag, chains[part], possible)
             least = max(found.values()) / self._greatest_bonus
             return [(edit, p) for edit, p in found.items() if p >= least]
