@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hdstore.models.markov.kernel.buckets import WORD_ID, bucket_of, look_up
 from hdstore.models.markov.kernel.layout import Array
-from hdstore.parser.compiled import inlined, kernel, subroutine
+from hdstore.parser.compiled import inlined, kernel
 
 # First come the factors that generate a word. Last come the ratios: each is the probability at its
 # first level, over that at its last.
@@ -51,7 +51,7 @@ def generates_word(factor: int) -> bool:
     return factor <= P_TAGGER_WORD or factor == BY_MARKER
 
 
-@subroutine
+@inlined
 def begin(estimates: Estimates, rows: Array, factor: int, event: Array, turn: int) -> None:
     """Sends for the rows that `finish` will need for this turn."""
     keys, mixers, probes = estimates.keys, estimates.mixers, estimates.probes
