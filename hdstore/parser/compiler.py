@@ -47,6 +47,14 @@ def type_of(callee: Any) -> Any:
 class _Part(JITCodeLibrary):  # type: ignore[misc]
     """LLVM code that is only ever linked into other code."""
 
+    def add_ir_module(self, module: Any) -> None:
+        # Left to choose, LLVM inlines even a long subroutine if it takes many arrays.
+        for function in module.functions:
+            is_own = not (function.is_declaration or function.linkage)
+            if is_own and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         """Left to the whole."""
 
@@ -92,8 +100,6 @@ class Subroutine:
             flags.no_compile = True
             part = _Part(target.codegen(), self._function.__qualname__)
             made = compile_extra(typing, target, self._function, arguments, None, flags, {}, part)
-            if not flags.forceinline:  # LLVM inlines whatever takes as many arrays as these do
-                part.get_function(made.fndesc.llvm_func_name).add_function_attribute("noinline")
             target.insert_user_function(made.fndesc, made.fndesc, [part])
             self._versions[arguments] = made
         return self._versions[arguments]
