@@ -28,7 +28,7 @@ def aligned(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
 
 def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    vector = ir.VectorType(ir.FloatType(), lanes)
+    vector = ir.VectorType(context.get_data_type(kind.dtype), lanes)
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
@@ -126,14 +126,11 @@ def index_of(typing: Any, a: Any, i: Any, key: Any) -> Any:
     """The place of `key` among the integers a[i : i + KEYS], or KEYS. It takes no branch."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind, wanted = ir.VectorType(ir.IntType(64), KEYS), values[2]
-        data = context.make_array(a)(context, builder, values[0]).data
-        keys = builder.load(
-            builder.bitcast(builder.gep(data, [values[1]]), kind.as_pointer()), align=8
-        )
-        equal = builder.icmp_signed("==", keys, _repeated(builder, wanted, kind.count))
-        bits = builder.zext(builder.bitcast(equal, ir.IntType(kind.count)), wanted.type)
-        return builder.cttz(builder.or_(bits, bits.type(1 << kind.count)), cgutils.true_bit)
+        array, first, wanted = values
+        keys = builder.load(_vector_at(context, builder, a, array, first, KEYS), align=8)
+        equal = builder.icmp_signed("==", keys, _repeated(builder, wanted, KEYS))
+        bits = builder.zext(builder.bitcast(equal, ir.IntType(KEYS)), wanted.type)
+        return builder.cttz(builder.or_(bits, bits.type(1 << KEYS)), cgutils.true_bit)
 
     return types.int64(a, types.int64, types.int64), generate
 
